@@ -1,0 +1,55 @@
+"""The corpus: five C libraries, each with a workload."""
+
+import functools
+from pathlib import Path
+
+from harness import cache, llvm
+from harness.llvm import Variant
+from harness.paths import BENCHES
+from harness.process import run
+from harness.subject import Subject
+
+CORPUS = BENCHES / "corpus"
+WORKLOADS = CORPUS / "workloads"
+
+# The largest comes first, so that parallel jobs end together.
+CRATES = {
+    "sqlite": "libsqlite3-sys",
+    "lua": "mlua-sys",
+    "lz4": "lz4-sys",
+    "zlib": "libz-sys",
+    "bzip2": "bzip2-sys",
+}
+
+
+@functools.cache
+def _captured() -> Path:
+    script = CORPUS / "capture"
+    key = [script, CORPUS / "Cargo.toml", CORPUS / "Cargo.lock"]
+    return cache.directory(key, lambda out: run([script, out]))
+
+
+def _unoptimized(name: str, variant: Variant) -> list[Path]:
+    return sorted((_captured() / str(variant) / CRATES[name]).glob("*.bc"))
+
+
+def library(name: str) -> Subject:
+    """The library, driven by workloads/NAME.c on the scripts in workloads/NAME/, if any."""
+
+    def modules(variant: Variant) -> list[Path]:
+        return [llvm.optimized(module, variant.level) for module in _unoptimized(name, variant)]
+
+    headers = _captured() / "include" / CRATES[name]
+    driver = cache.product(
+        "driver.o",
+        ["clang-22", "-O2", "-Wall", "-Wextra", "-c", "-I", headers, WORKLOADS / f"{name}.c"],
+        also=sorted(WORKLOADS.glob("*.h")),
+    )
+    scripts = sorted(WORKLOADS.glob(f"{name}/*"))
+    return Subject(name, modules, linker=["clang-22", driver, "-lm"], arguments=scripts)
+
+
+def o2_cpu_seconds(name: str) -> float:
+    """The CPU time that `opt -O2` takes on the library, measured now."""
+    modules = _unoptimized(name, Variant("O2", debug=False))
+    return sum(run(["opt-22", "-O2", module, "-o", "/dev/null"]).cpu_seconds for module in modules)

@@ -1,0 +1,8 @@
+"""Where things are in the repository."""
+
+from pathlib import Path
+
+BENCHES = Path(__file__).resolve().parents[1]
+PLUGIN = BENCHES.parent / "target/release/libpegopt.so"
+CACHE = BENCHES.parent / "target/bench/cache"
+RUNS = BENCHES.parent / "target/bench/runs"

@@ -1,0 +1,54 @@
+"""The figures that the pass has to reach on the corpus."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from harness import report
+from harness.trial import Trial
+
+REBUILT_SHARE = 0.99
+LARGEST_REBUILT_IN = ("sqlite", "lua")
+ROUNDTRIP_TEXT_RATIO = 1.005
+CPU_RATIO = 2
+SQLITE_MIB = 1024
+
+
+@dataclass(frozen=True)
+class Target:
+    goal: str
+    measured: str
+    met: bool
+
+
+def targets(trials: Sequence[Trial], o2_seconds: Mapping[str, float]) -> Iterator[Target]:
+    """Each target for which these trials give a figure."""
+    for mode, group in report.by_mode(trials).items():
+        if mode == "roundtrip":
+            yield from _roundtrip(group)
+        if o2_seconds:
+            ratio = report.cpu_ratio(group, o2_seconds)
+            yield _at_most(f"{mode}: CPU time relative to opt -O2", ratio, CPU_RATIO, digits=2)
+        if sqlite := [trial for trial in group if trial.subject.name == "sqlite"]:
+            peak = report.peak_mib(sqlite)
+            yield _at_most(f"{mode}: peak MiB on sqlite", peak, SQLITE_MIB, digits=0)
+
+
+def _roundtrip(trials: Sequence[Trial]) -> Iterator[Target]:
+    records = report.all_records(trials)
+    share = sum(record.outcome == "rebuilt" for record in records) / len(records)
+    goal = f"roundtrip: share rebuilt, at least {REBUILT_SHARE:.0%}"
+    yield Target(goal, f"{share:.2%}", share >= REBUILT_SHARE)
+
+    for trial in trials:
+        if trial.subject.name in LARGEST_REBUILT_IN and (largest := trial.largest):
+            goal = f"roundtrip: {largest.function}, the largest in {trial.subject.name}, is rebuilt"
+            yield Target(goal, largest.outcome, largest.outcome == "rebuilt")
+
+    if text := [trial.text for trial in trials if trial.text]:
+        ratios = {"total": report.total(text).ratio, "geometric mean": report.mean_ratio(text)}
+        for kind, ratio in ratios.items():
+            yield _at_most(f"roundtrip: .text ratio, {kind}", ratio, ROUNDTRIP_TEXT_RATIO, digits=4)
+
+
+def _at_most(what: str, value: float, limit: float, digits: int) -> Target:
+    return Target(f"{what}, at most {limit}", f"{value:.{digits}f}", value <= limit)
