@@ -1,1 +1,44 @@
-//! x
+//! The rule language, the built-in axioms and, with the feature `prove`, their prover.
+//!
+//! ```
+//! let axioms = pegopt_axioms::parse("carry-free: (add (and ?x ?y) (or ?x ?y)) = (add ?x ?y)")?;
+//! assert_eq!(axioms[0].rules.len(), 2, "one rule for each direction");
+//! # Ok::<(), pegopt_axioms::ParseError>(())
+//! ```
+
+#[cfg(feature = "prove")]
+mod check;
+mod elaborate;
+#[cfg(feature = "prove")]
+mod meaning;
+mod rule;
+#[cfg(feature = "prove")]
+pub mod smt;
+mod syntax;
+
+#[cfg(feature = "prove")]
+pub use check::{Verdict, check};
+pub use rule::{Axiom, Condition, Form, Rule, Sort, Term, Variable, WIDTHS};
+pub use syntax::{Cause, ParseError};
+
+/// The files of built-in axioms, by name.
+pub const BUILT_IN: [(&str, &str); 7] = [
+    ("arithmetic", include_str!("../rules/arithmetic.axioms")),
+    ("bitwise", include_str!("../rules/bitwise.axioms")),
+    ("casts", include_str!("../rules/casts.axioms")),
+    ("comparison", include_str!("../rules/comparison.axioms")),
+    ("loops", include_str!("../rules/loops.axioms")),
+    ("memory", include_str!("../rules/memory.axioms")),
+    ("phi", include_str!("../rules/phi.axioms")),
+];
+
+/// Reads a file of axioms.
+pub fn parse(text: &str) -> Result<Vec<Axiom>, ParseError> {
+    syntax::statements(text)?.iter().map(elaborate::axiom).collect()
+}
+
+/// The axioms of [`BUILT_IN`], which the tests hold to [`check`].
+pub fn built_in() -> Vec<Axiom> {
+    let axioms = |(name, text)| parse(text).unwrap_or_else(|error| panic!("{name}:{error}"));
+    BUILT_IN.into_iter().flat_map(axioms).collect()
+}

@@ -74,7 +74,7 @@ impl<'a> Gating<'a> {
         let &first = preds.first()?;
         if preds.len() == 1 || scaffold.headed_by(block).is_some() {
             let mut step = Step { from: first, when: self.edge(first, block) };
-            for label in scaffold.loops_between(scaffold.loop_of(first), scaffold.loop_of(block)) {
+            for label in scaffold.nesting.left(scaffold.loop_of(first), scaffold.loop_of(block)) {
                 let header = scaffold.loops[label].header;
                 let within = self.path(peg, header, step.from, step.when);
                 let when = Literal { node: peg.add_eval(label, within.node), ..within };

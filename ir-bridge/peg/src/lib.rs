@@ -20,6 +20,7 @@
 
 mod cfg;
 mod components;
+mod cost;
 mod dominators;
 mod gating;
 #[cfg(feature = "generate")]
@@ -36,10 +37,11 @@ mod word;
 
 pub use cfg::{Block, BlockData, Cfg, Def, Facts, Origin, Value};
 pub use components::strongly_connected;
+pub use cost::{Costs, Goal, Operand};
 pub use dominators::Dominators;
 pub use known::Known;
 pub use op::{Flags, Loop, Op, Predicate, Type, Wide};
 pub use peg::{Gate, Node, NodeId, Peg};
 pub use revert::{Exit, Pick, Placed, Reverted, Selected};
-pub use scaffold::{LoopData, Place, Scaffold, TooDeep};
+pub use scaffold::{LoopData, Nesting, Place, Scaffold, TooDeep};
 pub use word::Word;

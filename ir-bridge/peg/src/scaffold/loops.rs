@@ -3,20 +3,15 @@
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 
-use super::{MAX_LOOP_DEPTH, TooDeep};
+use super::{MAX_LOOP_DEPTH, Nesting, TooDeep};
 use crate::components::strongly_connected;
 use crate::{Block, Cfg, Loop};
 
-pub(super) struct Cycle {
-    /// The blocks with a predecessor outside.
-    pub entries: Vec<Block>,
-    pub parent: Option<Loop>,
-    pub depth: u32,
-}
-
 #[derive(Default)]
 pub(super) struct Nest {
-    pub cycles: PrimaryMap<Loop, Cycle>,
+    pub nesting: Nesting,
+    /// For each loop, the blocks with a predecessor outside.
+    pub entries: PrimaryMap<Loop, Vec<Block>>,
     pub loop_of: SecondaryMap<Block, Option<Loop>>,
     /// For an entry of its loop, its index in `entries`.
     pub entry_index: SecondaryMap<Block, Option<usize>>,
@@ -37,11 +32,10 @@ pub(super) fn find(cfg: &Cfg) -> Result<Nest, TooDeep> {
             inner.map(|to| local[to.index()])
         });
         for cycle in components {
-            let depth = parent.map_or(1, |parent| nest.cycles[parent].depth + 1);
-            if depth > MAX_LOOP_DEPTH {
+            if nest.nesting.left(parent, None).count() == MAX_LOOP_DEPTH {
                 return Err(TooDeep);
             }
-            let label = Some(nest.cycles.next_key());
+            let label = Some(nest.nesting.0.push(parent));
             let mut members: Vec<Block> = cycle.into_iter().map(|index| blocks[index]).collect();
             members.sort_unstable();
             for &block in &members {
@@ -53,7 +47,7 @@ pub(super) fn find(cfg: &Cfg) -> Result<Nest, TooDeep> {
             for (index, &entry) in entries.iter().enumerate() {
                 nest.entry_index[entry] = Some(index);
             }
-            nest.cycles.push(Cycle { entries, parent, depth });
+            nest.entries.push(entries);
             regions.push((label, members));
         }
     }

@@ -8,6 +8,7 @@
 //! Effects are threaded on explicit witnesses.
 
 mod loops;
+mod nesting;
 mod route;
 mod witness;
 
@@ -15,11 +16,13 @@ use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+pub use nesting::Nesting;
+
 use crate::dominators::reversed;
 use crate::{Block, Cfg, Dominators, Loop, Value};
 
 /// The deepest nest of loops that a function may have. Finding loops takes a pass for each level.
-const MAX_LOOP_DEPTH: u32 = 256;
+const MAX_LOOP_DEPTH: usize = 256;
 
 /// A function's loops nest beyond the limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -33,10 +36,6 @@ pub struct LoopData {
     pub header: Block,
     /// The only block inside that goes to the header.
     pub latch: Block,
-    /// The loop around this one.
-    pub parent: Option<Loop>,
-    /// 1 for an outermost loop.
-    pub depth: u32,
     /// Whether the loop may be assumed to end if it has no effect.
     pub must_progress: bool,
 }
@@ -64,10 +63,15 @@ pub struct Scaffold<'a> {
     pub cfg: Cfg,
     /// The loops, each after the one around it.
     pub loops: PrimaryMap<Loop, LoopData>,
+    /// How they nest.
+    pub nesting: Nesting,
     /// The dominators of `cfg`.
     pub dominators: Dominators,
     /// The blocks, each after its forward predecessors and a loop's exits after all of the loop.
     pub order: Vec<Block>,
+    /// Blocks that must run exactly when they did in the source even if nothing in them is needed:
+    /// the latch of a loop that may not end, and each edge that a dispatching header stands for.
+    pub anchors: Vec<Block>,
     /// The block in which every path ends.
     pub end: Block,
     /// The witness there.
@@ -82,13 +86,15 @@ pub struct Scaffold<'a> {
 impl<'a> Scaffold<'a> {
     /// Brings a function into regular shape.
     pub fn new(source: &'a Cfg) -> Result<Scaffold<'a>, TooDeep> {
-        let route::Routed { mut cfg, loops, loop_of, routes, end } =
-            route::insert_virtual_blocks(source, &loops::find(source)?);
+        let nest = loops::find(source)?;
+        let route::Routed { mut cfg, loops, loop_of, routes, anchors, end } =
+            route::insert_virtual_blocks(source, &nest);
+        let nesting = nest.nesting;
         let succs: Vec<_> = cfg.blocks.values().map(|block| block.targets.clone()).collect();
         let dominators = Dominators::new(cfg.entry(), &succs);
-        let forward = forward_edges(succs, &loops, &loop_of);
+        let forward = forward_edges(succs, &loops, &nesting, &loop_of);
         let order = topological_order(cfg.entry(), &forward);
-        let last_witness = witness::thread(&mut cfg, &order, &loops, &loop_of);
+        let last_witness = witness::thread(&mut cfg, &order, &loops, &nesting, &loop_of);
 
         let mut places = SecondaryMap::with_capacity(cfg.values.len());
         for (block, data) in &cfg.blocks {
@@ -106,8 +112,10 @@ impl<'a> Scaffold<'a> {
             source,
             cfg,
             loops,
+            nesting,
             dominators,
             order,
+            anchors,
             end,
             last_witness,
             loop_of,
@@ -142,31 +150,10 @@ impl<'a> Scaffold<'a> {
         self.loop_of[block].filter(|&label| self.loops[label].header == block)
     }
 
-    /// The innermost loop that is or contains both; `None` is the whole function.
-    pub fn common_loop(&self, a: Option<Loop>, b: Option<Loop>) -> Option<Loop> {
-        common_loop(a, b, |label| self.loops[label].parent)
-    }
-
-    /// Whether `inner` is `outer` or lies inside it.
-    pub fn encloses(&self, outer: Option<Loop>, inner: Option<Loop>) -> bool {
-        self.common_loop(outer, inner) == outer
-    }
-
     /// The loops that a value leaves on its way to a use in `user`, from the inside out.
     pub fn loops_left(&self, value: Value, user: Block) -> impl Iterator<Item = Loop> {
         let home = self.place(value).and_then(|place| self.loop_of(place.block));
-        self.loops_between(home, self.loop_of(user))
-    }
-
-    /// `from` and the loops around it, as far as they do not enclose `to`.
-    pub fn loops_between(
-        &self,
-        from: Option<Loop>,
-        to: Option<Loop>,
-    ) -> impl Iterator<Item = Loop> {
-        let kept = self.common_loop(from, to);
-        std::iter::successors(from, |&label| self.loops[label].parent)
-            .take_while(move |&label| Some(label) != kept)
+        self.nesting.left(home, self.loop_of(user))
     }
 
     /// The tree of post-dominators, whose root is [`Scaffold::end`].
@@ -176,32 +163,17 @@ impl<'a> Scaffold<'a> {
     }
 }
 
-/// A loop has a higher number than those around it, so the higher of two is not the answer.
-fn common_loop(
-    mut a: Option<Loop>,
-    mut b: Option<Loop>,
-    parent: impl Fn(Loop) -> Option<Loop>,
-) -> Option<Loop> {
-    while a != b {
-        (a, b) = (Some(a?.min(b?)), parent(a?.max(b?)));
-    }
-    a
-}
-
 fn forward_edges(
     mut succs: Vec<Vec<Block>>,
     loops: &PrimaryMap<Loop, LoopData>,
+    nesting: &Nesting,
     loop_of: &SecondaryMap<Block, Option<Loop>>,
 ) -> Vec<Vec<Block>> {
     let mut exits = Vec::new();
     for (from, targets) in succs.iter().enumerate() {
         for &to in targets {
-            let mut left = loop_of[Block::new(from)];
-            let kept = common_loop(left, loop_of[to], |label| loops[label].parent);
-            while let Some(label) = left.filter(|_| left != kept) {
-                exits.push((loops[label].latch, to));
-                left = loops[label].parent;
-            }
+            let left = nesting.left(loop_of[Block::new(from)], loop_of[to]);
+            exits.extend(left.map(|label| (loops[label].latch, to)));
         }
     }
     for data in loops.values() {

@@ -5,7 +5,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 
 use super::loops::Nest;
-use super::{LoopData, Route, common_loop};
+use super::{LoopData, Route};
 use crate::{Block, Cfg, Def, Loop, Op, Type, Value};
 
 pub(super) struct Routed {
@@ -13,6 +13,7 @@ pub(super) struct Routed {
     pub loops: PrimaryMap<Loop, LoopData>,
     pub loop_of: SecondaryMap<Block, Option<Loop>>,
     pub routes: FxHashMap<(Block, Block), Route>,
+    pub anchors: Vec<Block>,
     pub end: Block,
 }
 
@@ -35,16 +36,21 @@ pub(super) fn insert_virtual_blocks(source: &Cfg, nest: &Nest) -> Routed {
     let end = cfg.add_block();
     cfg.push(end, Def::new(Op::Jump, Type::Void, []));
     let loop_of = nest.loop_of.clone();
-    let out = Routed { cfg, loops: PrimaryMap::new(), loop_of, routes: FxHashMap::default(), end };
+    let out = Routed {
+        cfg,
+        loops: PrimaryMap::new(),
+        loop_of,
+        routes: FxHashMap::default(),
+        anchors: Vec::new(),
+        end,
+    };
     let mut router = Router { source, nest, out };
 
     let mut has_exit = SecondaryMap::<Loop, bool>::new();
     for (to, data) in &source.blocks {
         for (arm, &from) in data.preds.iter().enumerate() {
-            let (mut left, kept) = (nest.loop_of[from], router.around(from, to));
-            while let Some(label) = left.filter(|_| left != kept) {
+            for label in nest.nesting.left(nest.loop_of[from], nest.loop_of[to]) {
                 has_exit[label] = true;
-                left = nest.cycles[label].parent;
             }
             if nest.entry_index[to].is_none() {
                 let (pred, mut route) = router.leave(Edge { from, to, arm }, false);
@@ -55,7 +61,7 @@ pub(super) fn insert_virtual_blocks(source: &Cfg, nest: &Nest) -> Routed {
             }
         }
     }
-    for label in nest.cycles.keys() {
+    for label in nest.entries.keys() {
         router.shape_loop(label, has_exit[label]);
     }
 
@@ -72,14 +78,15 @@ pub(super) fn insert_virtual_blocks(source: &Cfg, nest: &Nest) -> Routed {
 
 impl Router<'_> {
     fn around(&self, a: Block, b: Block) -> Option<Loop> {
-        let Nest { loop_of, cycles, .. } = self.nest;
-        common_loop(loop_of[a], loop_of[b], |label| cycles[label].parent)
+        self.nest.nesting.common(self.nest.loop_of[a], self.nest.loop_of[b])
     }
 
     /// A virtual block that ends in a jump, whose target `arrive` sets.
     fn add_block(&mut self, within: Option<Loop>, preds: Vec<Block>) -> Block {
         let block = self.out.cfg.add_block();
         self.out.loop_of[block] = within;
+        let blocks = &mut self.out.cfg.blocks;
+        blocks[block].frequency = preds.iter().map(|&pred| blocks[pred].frequency).sum();
         self.out.cfg.push(block, Def::new(Op::Jump, Type::Void, []));
         for &pred in &preds {
             self.arrive(pred, block);
@@ -106,18 +113,18 @@ impl Router<'_> {
     }
 
     fn shape_loop(&mut self, label: Loop, has_exit: bool) {
-        let (source, cycle) = (self.source, &self.nest.cycles[label]);
-        let dispatches = cycle.entries.len() > 1;
+        let (source, entries) = (self.source, &self.nest.entries[label]);
+        let dispatches = entries.len() > 1;
         let edges_to = |&to: &Block| {
             let preds = source.blocks[to].preds.iter().enumerate();
             preds.map(move |(arm, &from)| Edge { from, to, arm })
         };
-        let (back, entering): (Vec<Edge>, Vec<Edge>) = (cycle.entries.iter().flat_map(edges_to))
+        let (back, entering): (Vec<Edge>, Vec<Edge>) = (entries.iter().flat_map(edges_to))
             .partition(|edge| self.around(edge.from, edge.to) == Some(label));
 
         let (header, slots) = match dispatches {
             true => self.add_dispatch(label),
-            false => (cycle.entries[0], Slots::default()),
+            false => (entries[0], Slots::default()),
         };
         let joins = self.out.cfg.blocks[header].joins.clone();
         joins.iter().for_each(|&join| self.out.cfg.values[join].args.clear());
@@ -126,10 +133,11 @@ impl Router<'_> {
         for (side, edges) in [(0, &entering), (1, &back)] {
             let (preds, mut routes): (Vec<Block>, Vec<Route>) =
                 edges.iter().map(|&edge| self.leave(edge, dispatches)).unzip();
+            self.out.anchors.extend(preds.iter().filter(|_| dispatches));
             let mut pred = preds[0];
             let gathers = edges.len() > 1 || (side == 1 && !has_exit);
             if gathers {
-                pred = self.add_block([cycle.parent, Some(label)][side], preds);
+                pred = self.add_block([self.nest.nesting.parent(label), Some(label)][side], preds);
                 (0..).zip(&mut routes).for_each(|(arm, route)| route.push((pred, arm)));
             }
             for &join in &joins {
@@ -158,8 +166,8 @@ impl Router<'_> {
         let must_progress = has_exit
             && !dispatches
             && back.iter().all(|edge| source.blocks[edge.from].must_progress);
-        let (parent, depth) = (cycle.parent, cycle.depth);
-        self.out.loops.push(LoopData { header, latch, parent, depth, must_progress });
+        self.out.anchors.extend((!must_progress).then_some(latch));
+        self.out.loops.push(LoopData { header, latch, must_progress });
     }
 
     /// An endless loop gets an exit that is never taken, so that its effects reach the end.
@@ -174,7 +182,7 @@ impl Router<'_> {
     /// The header of a cycle with several entries. Its first join names the entry. Entries share the
     /// other joins, since only one of them is meant at a time.
     fn add_dispatch(&mut self, label: Loop) -> (Block, Slots) {
-        let entries = &self.nest.cycles[label].entries;
+        let entries = &self.nest.entries[label];
         let header = self.add_block(Some(label), Vec::new());
         let cfg = &mut self.out.cfg;
         let selector = cfg.push(header, Def::new(Op::Join, Type::Int(32), []));

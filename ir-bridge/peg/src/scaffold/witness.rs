@@ -2,7 +2,7 @@
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 
-use super::LoopData;
+use super::{LoopData, Nesting};
 use crate::{Block, Cfg, Def, Loop, Op, Type, Value};
 
 /// Gives every effect and read its witness operand, and returns the witness at the end. The witness
@@ -11,6 +11,7 @@ pub(super) fn thread(
     cfg: &mut Cfg,
     order: &[Block],
     loops: &PrimaryMap<Loop, LoopData>,
+    nesting: &Nesting,
     loop_of: &SecondaryMap<Block, Option<Loop>>,
 ) -> Value {
     let mut observable = SecondaryMap::<Loop, bool>::new();
@@ -21,7 +22,7 @@ pub(super) fn thread(
     }
     for (label, data) in loops.iter().rev() {
         observable[label] |= !data.must_progress;
-        if let Some(parent) = data.parent {
+        if let Some(parent) = nesting.parent(label) {
             observable[parent] |= observable[label];
         }
     }

@@ -1,0 +1,179 @@
+//! Proves axioms about values, and tests those about loops and memory.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use pegopt_peg::Word;
+use pegopt_peg::semantics::Domain;
+
+use crate::meaning::{ITERATIONS, Meaning, Slot, instantiations};
+use crate::smt::{Answer, Symbolic};
+use crate::{Axiom, Condition, Rule, Sort};
+
+/// The solver's steps for one choice of widths.
+const RESOURCES: u32 = 50_000_000;
+/// The most cases that a proof is split into.
+const MAX_CASES: usize = 64;
+/// The random inputs for one choice of widths.
+const TRIALS: u64 = 300;
+/// The widths are tried in every combination, so a rule may not have more sorts than this.
+const MAX_SORTS: usize = 7;
+
+/// What became of an axiom.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// It holds at every width at which it fires.
+    Proved,
+    /// It speaks of loops or memory, and held on every random input.
+    Tested,
+    /// It is false, as this counterexample shows.
+    False(String),
+    /// It was neither proved nor refuted, for this reason.
+    Unknown(String),
+}
+
+/// Checks an axiom at every combination of the [`WIDTHS`](crate::WIDTHS). Both directions of an
+/// axiom make the same claim.
+pub fn check(axiom: &Axiom) -> Verdict {
+    let rule = &axiom.rules[0];
+    if rule.sorts.len() > MAX_SORTS {
+        return Verdict::Unknown(format!("its terms have more than {MAX_SORTS} independent types"));
+    }
+    let mut verdict = Verdict::Unknown("it fires at no width".into());
+    for widths in instantiations(rule) {
+        match if rule.is_about_values() { Some(prove(rule, &widths)) } else { test(rule, &widths) }
+        {
+            Some(failed @ (Verdict::False(_) | Verdict::Unknown(_))) => return failed,
+            Some(held) => verdict = held,
+            None => {}
+        }
+    }
+    verdict
+}
+
+fn counterexample(rule: &Rule, inputs: &BTreeMap<Slot, Word>, [left, right]: [Word; 2]) -> Verdict {
+    let input = |(slot, word): (&Slot, &Word)| {
+        let variable = &rule.variables[slot.variable];
+        let arm = if variable.per_arm { format!(" in arm {}", slot.arm) } else { String::new() };
+        let later = slot.iteration > 0;
+        let when = if later { format!(" in iteration {}", slot.iteration) } else { String::new() };
+        format!("{}{arm}{when} = i{} {word}", variable.name, word.width())
+    };
+    let inputs: Vec<String> = inputs.iter().map(input).collect();
+    Verdict::False(format!(
+        "for {}, the left is {left} and the right is {right}",
+        inputs.join(", ")
+    ))
+}
+
+/// Asks the solver outright, and if that is hard, once for each value of the rule's constants and
+/// truth values, provided that the conditions leave few.
+fn prove(rule: &Rule, widths: &[u32]) -> Verdict {
+    let mut fixed = vec![None; rule.variables.len()];
+    if let Some(verdict) = prove_case(rule, widths, &fixed, RESOURCES / 25) {
+        return verdict;
+    }
+    let splits = |&variable: &usize| {
+        let constant = |c: &Condition| matches!(c, Condition::Constant(v) if *v == variable);
+        matches!(rule.sorts[rule.variables[variable].sort], Sort::Bool | Sort::Gate)
+            && !rule.variables[variable].per_arm
+            || rule.conditions.iter().any(constant)
+    };
+    let split: Vec<usize> = (0..rule.variables.len()).filter(splits).collect();
+    let cases = cases(rule, widths, &split).unwrap_or_else(|| vec![Vec::new()]);
+    for case in cases {
+        split.iter().zip(case).for_each(|(&variable, word)| fixed[variable] = Some(word));
+        match prove_case(rule, widths, &fixed, RESOURCES) {
+            Some(Verdict::Proved) => {}
+            Some(refuted) => return refuted,
+            None => {
+                let width = widths.iter().max().unwrap_or(&1);
+                return Verdict::Unknown(format!("the solver did not finish at width {width}"));
+            }
+        }
+    }
+    Verdict::Proved
+}
+
+fn symbol(rule: &Rule, widths: &[u32], slot: Slot) -> Symbolic {
+    let variable = &rule.variables[slot.variable];
+    Symbolic::variable(&format!("{}.{}", variable.name, slot.arm), widths[variable.sort])
+}
+
+/// All values of `split` that the conditions admit, unless there are many.
+fn cases(rule: &Rule, widths: &[u32], split: &[usize]) -> Option<Vec<Vec<Word>>> {
+    let leaf = |slot: Slot, _: Option<&Symbolic>| symbol(rule, widths, slot);
+    let terms = split.iter().map(|&variable| leaf(Slot { variable, iteration: 0, arm: 0 }, None));
+    let terms: Vec<Symbolic> = terms.collect();
+    let mut open = Meaning { rule, widths, leaf: &leaf }.applies(0);
+    let mut cases = Vec::new();
+    while cases.len() <= MAX_CASES {
+        let model = match open.solve(RESOURCES) {
+            Answer::Impossible => return Some(cases),
+            Answer::Unknown => return None,
+            Answer::Possible(model) => model,
+        };
+        let case: Vec<Word> = terms.iter().map(|term| model.value(term)).collect();
+        let other = terms.iter().zip(&case).map(|(term, w)| term.differs(&term.like(w.unsigned())));
+        open = open.and(&other.fold(Symbolic::constant(1, 0), |any, differs| any.or(&differs)));
+        cases.push(case);
+    }
+    None
+}
+
+fn prove_case(rule: &Rule, widths: &[u32], fixed: &[Option<Word>], steps: u32) -> Option<Verdict> {
+    let inputs = RefCell::new(BTreeMap::new());
+    let leaf = |slot: Slot, _: Option<&Symbolic>| {
+        let term = match fixed[slot.variable] {
+            Some(word) => Symbolic::constant(word.width(), word.unsigned()),
+            None => symbol(rule, widths, slot),
+        };
+        inputs.borrow_mut().entry(slot).or_insert(term).clone()
+    };
+    let meaning = Meaning { rule, widths, leaf: &leaf };
+    let sides = [&rule.from, &rule.to].map(|side| meaning.value(side, 0, 0));
+    match meaning.applies(0).and(&sides[0].differs(&sides[1])).solve(steps) {
+        Answer::Impossible => Some(Verdict::Proved),
+        Answer::Unknown => None,
+        Answer::Possible(model) => {
+            let inputs = inputs.take().into_iter().map(|(slot, term)| (slot, model.value(&term)));
+            Some(counterexample(rule, &inputs.collect(), sides.map(|side| model.value(&side))))
+        }
+    }
+}
+
+/// `None` if no input met the conditions.
+fn test(rule: &Rule, widths: &[u32]) -> Option<Verdict> {
+    let mut verdict = None;
+    for trial in 0..TRIALS {
+        let inputs = RefCell::new(BTreeMap::new());
+        let leaf = |slot: Slot, address: Option<&Word>| {
+            let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one((trial, slot, address));
+            let sort = rule.variables[slot.variable].sort;
+            // Near addresses overlap, and small numbers coincide.
+            let small = rule.sorts[sort] == Sort::Ptr || (trial % 2 == 0 && address.is_none());
+            let word = Word::new(widths[sort], if small { hash % 12 } else { hash }.into());
+            if address.is_none() {
+                inputs.borrow_mut().insert(slot, word);
+            }
+            word
+        };
+        let meaning = Meaning { rule, widths, leaf: &leaf };
+        for iteration in (0..ITERATIONS).filter(|&i| meaning.applies(i).unsigned() == 1) {
+            let addresses = match rule.sorts[rule.from.sort] {
+                Sort::State => meaning.addresses(iteration).into_iter().map(Some).collect(),
+                _ => vec![None],
+            };
+            for address in addresses {
+                let observe = |side| meaning.observe(side, iteration, 0, address.as_ref());
+                let sides = [&rule.from, &rule.to].map(observe);
+                if sides[0] != sides[1] {
+                    return Some(counterexample(rule, &inputs.take(), sides));
+                }
+                verdict = Some(Verdict::Tested);
+            }
+        }
+    }
+    verdict
+}

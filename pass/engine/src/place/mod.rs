@@ -1,0 +1,82 @@
+//! Chooses a program from an E-PEG, and where on the scaffold each of its nodes goes.
+//!
+//! One node for each class would not do. A class may be needed in two branches, a phi is at hand only
+//! below its block, and a node's cost depends on where it runs. So selection is over *sites*: a class at
+//! a place. Each site has some *ways* to come by its value, each of which needs other sites. The source
+//! itself is one solution, in which every value is a site and takes its first way. Branches are sites
+//! too, needed by whatever depends on them for running, so the price of a phi includes the tests that
+//! only it needs.
+
+mod emit;
+mod homes;
+mod poison;
+mod sites;
+
+use egg::Id;
+use pegopt_peg::{Costs, Op, Place, Selected, Type, Value};
+
+use crate::Budget;
+use crate::epeg::EPeg;
+use crate::select::{Item, Problem, Selector};
+
+/// How a site comes by its value. What it needs lists its operands first.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Way {
+    /// The source's own instruction.
+    Source(Value),
+    /// A new instruction or join, or a leaf.
+    New(Op, Type),
+    /// The value of another site.
+    Alias,
+    /// A branch that always takes the target with this index.
+    Fold(usize),
+    /// No value: the block runs exactly when it did in the source.
+    Control,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Site {
+    /// None for a branch, and for a block's control.
+    class: Option<Id>,
+    /// None for a leaf.
+    place: Option<Place>,
+    /// The value of the source that it must refine.
+    stands_for: Option<Value>,
+}
+
+/// The sites, as the items of a selection problem, and their ways, as its choices.
+#[derive(Default)]
+struct Sites {
+    problem: Problem,
+    sites: Vec<Site>,
+    /// Each way, and the number of its operands.
+    ways: Vec<(Way, usize)>,
+}
+
+impl Sites {
+    /// The way that a site takes, and its operands.
+    fn way(&self, selector: &Selector, item: Item) -> (Way, &[Item]) {
+        let choice = selector.chosen(item);
+        let (way, operands) = self.ways[choice];
+        (way, &self.problem.needs(choice)[..operands])
+    }
+}
+
+/// The cheapest program found that is no more poisonous than the source, and whether it is optimal.
+pub fn select(epeg: &EPeg, costs: &Costs, budget: Budget) -> (Selected, bool) {
+    let sites = sites::enumerate(epeg, costs, budget);
+    let mut selector = Selector::new(&sites.problem, budget);
+    let checker = poison::Checker::new(epeg, &sites);
+    loop {
+        let live = selector.solve();
+        match checker.check(&selector, &live) {
+            Ok(stripped) => {
+                return (
+                    emit::selected(epeg, &sites, &selector, &live, &stripped),
+                    selector.is_optimal(),
+                );
+            }
+            Err(faults) => faults.into_iter().for_each(|item| selector.forbid(item)),
+        }
+    }
+}
