@@ -12,11 +12,7 @@ fn every_built_in_axiom_holds() {
     for axiom in built_in() {
         let expected =
             if axiom.rules[0].is_about_values() { Verdict::Proved } else { Verdict::Tested };
-        let t = std::time::Instant::now();
         let verdict = check(&axiom);
-        if t.elapsed().as_millis() > 500 {
-            eprintln!("{} {:?}", axiom.name, t.elapsed());
-        }
         if verdict != expected {
             faults.push(format!("{}: {verdict:?}", axiom.name));
         }

@@ -1,1 +1,16 @@
-//! x
+//! LLVM functions to the neutral CFG and back.
+//!
+//! [`Lifted::read`] models what the axioms can use and keeps every other instruction opaque, with its
+//! true effects. [`Lifted::draft`] writes a reverted function beside the old body, which stays intact
+//! until the [`Draft`] is committed.
+#![expect(unsafe_code, reason = "this crate calls LLVM")]
+
+mod costs;
+mod read;
+mod shim;
+mod types;
+mod write;
+
+pub use costs::{Analyses, CostTables};
+pub use read::{Lifted, Unsupported, has_attribute};
+pub use write::{Draft, Invalid};

@@ -8,7 +8,7 @@ use rustsat::encodings::pb::{BinaryAdder, BoundUpper, BoundUpperIncremental};
 use rustsat::instances::{BasicVarManager, ManageVars};
 use rustsat::solvers::{GetInternalStats, LimitConflicts, Solve, SolveIncremental, SolverResult};
 use rustsat::types::{Clause, Lit, TernaryVal};
-use rustsat_cadical::CaDiCaL;
+use rustsat_cadical::{CaDiCaL, Config};
 
 use super::{Choice, Problem};
 
@@ -23,6 +23,8 @@ fn search(
     conflicts: usize,
 ) -> Result<bool, Box<dyn std::error::Error>> {
     let (mut solver, mut variables) = (CaDiCaL::default(), BasicVarManager::default());
+    // On problems this small, preprocessing takes longer than the search that it saves.
+    solver.set_configuration(Config::Plain)?;
     let needed: Vec<Lit> = (0..problem.items()).map(|_| variables.new_lit()).collect();
     let taken: Vec<Lit> = (0..problem.choice_count()).map(|_| variables.new_lit()).collect();
     for &root in problem.roots() {

@@ -1,0 +1,107 @@
+//! The functions of `cxx/`, and small conveniences over the C API.
+
+use std::ffi::{CStr, c_char, c_void};
+
+use inkwell::llvm_sys::core::{LLVMDisposeMessage, LLVMGetValueName2, LLVMPrintValueToString};
+use inkwell::llvm_sys::prelude::{LLVMBasicBlockRef, LLVMModuleRef, LLVMTypeRef, LLVMValueRef};
+
+unsafe extern "C" {
+    /// Whether an instruction must run, and in its turn, even if its value is not used.
+    pub fn pegopt_is_effect(inst: LLVMValueRef) -> bool;
+    pub fn pegopt_reads_memory(inst: LLVMValueRef) -> bool;
+    pub fn pegopt_is_pad(inst: LLVMValueRef) -> bool;
+    /// Whether an instruction does what its opcode says and no more: it is not volatile or atomic,
+    /// and has no fast-math flags, bundles or promises about its arguments.
+    pub fn pegopt_is_plain(inst: LLVMValueRef) -> bool;
+    /// Whether it has promises that `Flags::OTHER` stands for.
+    pub fn pegopt_has_other_promises(inst: LLVMValueRef) -> bool;
+    /// Whether a value is neither undef nor poison by its own nature, whatever its operands are.
+    pub fn pegopt_is_defined(value: LLVMValueRef) -> bool;
+    pub fn pegopt_must_progress(exit: LLVMValueRef) -> bool;
+    /// The width of an address, or 0 if pointers of that space are more than an address.
+    pub fn pegopt_address_bits(module: LLVMModuleRef, space: u32) -> u32;
+    /// 0 if the size is not fixed.
+    pub fn pegopt_store_bytes(module: LLVMModuleRef, ty: LLVMTypeRef) -> u64;
+    /// The offset of the field, or the size of the element, that an operand picks; false if scalable.
+    pub fn pegopt_gep_step(
+        gep: LLVMValueRef,
+        operand: u32,
+        bytes: &mut u64,
+        is_field: &mut bool,
+    ) -> bool;
+    /// A constant of up to 128 bits, low half first.
+    pub fn pegopt_int_words(constant: LLVMValueRef, words: &mut [u64; 2]);
+
+    /// Relative to the entry.
+    pub fn pegopt_frequency(analyses: *mut c_void, block: LLVMBasicBlockRef) -> f64;
+    pub fn pegopt_instruction_cost(analyses: *mut c_void, inst: LLVMValueRef, size: bool) -> u32;
+    /// `name` is that of an instruction or an intrinsic.
+    pub fn pegopt_operator_cost(
+        analyses: *mut c_void,
+        function: LLVMValueRef,
+        size: bool,
+        name: *const c_char,
+        from: u32,
+        to: u32,
+        constant: bool,
+    ) -> u32;
+    pub fn pegopt_immediate_cost(
+        analyses: *mut c_void,
+        function: LLVMValueRef,
+        size: bool,
+        number: i64,
+    ) -> u32;
+
+    /// Sets the function's blocks aside and leaves it empty.
+    pub fn pegopt_draft_begin(function: LLVMValueRef) -> *mut c_void;
+    /// Appends a copy that has the old operands or, for a phi, none. `strip` drops every promise.
+    pub fn pegopt_draft_copy(
+        source: LLVMValueRef,
+        block: LLVMBasicBlockRef,
+        strip: bool,
+    ) -> LLVMValueRef;
+    /// Gives a new instruction the source location, and a new jump the loop metadata, of an old one.
+    pub fn pegopt_draft_locate(new: LLVMValueRef, near: LLVMValueRef);
+    /// Lets debug records, and the name, pass from an old value to a new one.
+    pub fn pegopt_draft_stand_in(draft: *mut c_void, old: LLVMValueRef, new: LLVMValueRef);
+    pub fn pegopt_draft_copy_records(draft: *mut c_void, from: LLVMValueRef, before: LLVMValueRef);
+    /// The verifier's message, or null.
+    pub fn pegopt_draft_finish(draft: *mut c_void) -> *mut c_char;
+    pub fn pegopt_draft_take_address(old: LLVMBasicBlockRef, new: LLVMBasicBlockRef);
+    /// Drops the old body or the new one, and the draft.
+    pub fn pegopt_draft_end(draft: *mut c_void, keep: bool);
+    /// Merges each block into a sole predecessor that goes nowhere else.
+    pub fn pegopt_merge_blocks(function: LLVMValueRef);
+}
+
+/// The members of one of LLVM's lists.
+pub fn list<T>(first: *mut T, next: impl Fn(*mut T) -> *mut T) -> impl Iterator<Item = *mut T> {
+    let present = |item: *mut T| (!item.is_null()).then_some(item);
+    std::iter::successors(present(first), move |&item| present(next(item)))
+}
+
+/// Takes over a message that LLVM allocated.
+pub unsafe fn message(text: *mut c_char) -> String {
+    // SAFETY: the caller passes a live message.
+    unsafe {
+        let owned = CStr::from_ptr(text).to_string_lossy().trim().to_owned();
+        LLVMDisposeMessage(text);
+        owned
+    }
+}
+
+/// A value as LLVM prints it.
+pub unsafe fn text(value: LLVMValueRef) -> String {
+    // SAFETY: the caller passes a live value.
+    unsafe { message(LLVMPrintValueToString(value)) }
+}
+
+/// A value's name, which lives until the value is renamed or deleted.
+pub unsafe fn name<'a>(value: LLVMValueRef) -> &'a [u8] {
+    let mut length = 0;
+    // SAFETY: the caller passes a live value.
+    unsafe {
+        let start = LLVMGetValueName2(value, &raw mut length);
+        if length == 0 { &[] } else { std::slice::from_raw_parts(start.cast(), length) }
+    }
+}

@@ -1,0 +1,110 @@
+//! The pass's parameters, and the axioms that they name.
+
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use pegopt_axioms::{Axiom, ParseError, Verdict};
+use pegopt_peg::Goal;
+
+/// How hard to try.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Effort {
+    /// Two rounds of axioms, and no solver.
+    Fast,
+    /// For every build.
+    #[default]
+    Default,
+    /// For builds that can wait.
+    Max,
+}
+
+/// What the pass is to do.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Without one, it is size for `optsize` and `minsize` functions, and else speed.
+    pub goal: Option<Goal>,
+    /// How hard to try.
+    pub effort: Effort,
+    /// Files of axioms to use beside the built-in ones.
+    pub axioms: Vec<PathBuf>,
+    /// Apply no axioms, and emit every function again.
+    pub roundtrip: bool,
+    /// The file that gets a line of JSON for each function.
+    pub stats: Option<PathBuf>,
+}
+
+/// Why the pass cannot start.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the messages say it")]
+pub enum SetupError {
+    #[error(
+        "unknown parameter `{0}`; the valid ones are speed, size, effort=fast|default|max, axioms=FILE and roundtrip"
+    )]
+    Parameter(String),
+    #[error("unknown effort `{0}`; the valid ones are fast, default and max")]
+    Effort(String),
+    #[error("{}: {error}", .path.display())]
+    File { path: PathBuf, error: std::io::Error },
+    #[error("{}:{error}", .path.display())]
+    Syntax { path: PathBuf, error: ParseError },
+    #[error("{}:{line}: the axiom `{name}` is false: {counterexample}", .path.display())]
+    FalseAxiom { path: PathBuf, line: usize, name: String, counterexample: String },
+    #[error("{}:{line}: the axiom `{name}` is not proved, as {reason}; write `trusted` before its name to use it anyway", .path.display())]
+    UnprovedAxiom { path: PathBuf, line: usize, name: String, reason: String },
+}
+
+impl FromStr for Effort {
+    type Err = SetupError;
+
+    fn from_str(word: &str) -> Result<Effort, SetupError> {
+        match word {
+            "fast" => Ok(Effort::Fast),
+            "default" => Ok(Effort::Default),
+            "max" => Ok(Effort::Max),
+            _ => Err(SetupError::Effort(word.into())),
+        }
+    }
+}
+
+impl Options {
+    /// Applies one of the parameters in `pegopt<…>`.
+    pub fn set(&mut self, parameter: &str) -> Result<(), SetupError> {
+        match (parameter, parameter.split_once('=')) {
+            ("", _) => {}
+            ("speed", _) => self.goal = Some(Goal::Speed),
+            ("size", _) => self.goal = Some(Goal::Size),
+            ("roundtrip", _) => self.roundtrip = true,
+            (_, Some(("effort", effort))) => self.effort = effort.parse()?,
+            (_, Some(("axioms", path))) if !path.is_empty() => self.axioms.push(path.into()),
+            _ => return Err(SetupError::Parameter(parameter.into())),
+        }
+        Ok(())
+    }
+}
+
+/// Reads a file of axioms, without checking them.
+pub fn load_axioms(path: &Path) -> Result<Vec<Axiom>, SetupError> {
+    let text = std::fs::read_to_string(path)
+        .map_err(|error| SetupError::File { path: path.into(), error })?;
+    pegopt_axioms::parse(&text).map_err(|error| SetupError::Syntax { path: path.into(), error })
+}
+
+/// Reads a file of axioms, each of which is proved, or else trusted and not found false.
+pub(crate) fn checked_axioms(path: &Path) -> Result<Vec<Axiom>, SetupError> {
+    let axioms = load_axioms(path)?;
+    for axiom in &axioms {
+        let (path, line, name) = (path.into(), axiom.line, axiom.name.clone());
+        let reason = match pegopt_axioms::check(axiom) {
+            Verdict::False(counterexample) => {
+                return Err(SetupError::FalseAxiom { path, line, name, counterexample });
+            }
+            Verdict::Tested if !axiom.trusted => "loops and memory can only be tested".into(),
+            Verdict::Unknown(reason) if !axiom.trusted => reason,
+            _ => continue,
+        };
+        return Err(SetupError::UnprovedAxiom { path, line, name, reason });
+    }
+    Ok(axioms)
+}
