@@ -25,7 +25,7 @@ impl Budget {
         Budget { rounds: 2, growth: 1, allowance: 50, component: 0, conflicts: 0 };
     /// For every build.
     pub const DEFAULT: Budget =
-        Budget { rounds: 6, growth: 1, allowance: 300, component: 200, conflicts: 200 };
+        Budget { rounds: 6, growth: 1, allowance: 300, component: 400, conflicts: 400 };
     /// For release builds that can wait.
     pub const MAX: Budget =
         Budget { rounds: 12, growth: 6, allowance: 3000, component: 4000, conflicts: 10_000 };
