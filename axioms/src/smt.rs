@@ -3,7 +3,7 @@
 use pegopt_peg::Word;
 use pegopt_peg::semantics::{Domain, Primitive};
 use z3::ast::{BV, Bool};
-use z3::{Params, SatResult, Solver};
+use z3::{Params, SatResult, Solver, StatisticsValue};
 
 /// A term of the solver.
 #[derive(Clone, Debug)]
@@ -43,18 +43,29 @@ impl Symbolic {
 
     /// Asks whether this truth value can hold. `resources` counts the solver's steps, not seconds.
     pub fn solve(&self, resources: u32) -> Answer {
+        self.solve_counting(resources).0
+    }
+
+    /// The same, with the resources that it took.
+    pub fn solve_counting(&self, resources: u32) -> (Answer, u64) {
         let solver = Solver::new_for_logic("QF_BV").expect("Z3 knows bit-vectors");
         let mut params = Params::new();
         params.set_u32("rlimit", resources);
         solver.set_params(&params);
         solver.assert(self.truth());
-        match solver.check() {
+        let count = || match solver.get_statistics().value("rlimit count") {
+            Some(StatisticsValue::UInt(count)) => count,
+            _ => 0,
+        };
+        let before = count();
+        let answer = match solver.check() {
             SatResult::Unsat => Answer::Impossible,
             SatResult::Sat => {
                 solver.get_model().map_or(Answer::Unknown, |m| Answer::Possible(Model(m)))
             }
             SatResult::Unknown => Answer::Unknown,
-        }
+        };
+        (answer, count().wrapping_sub(before).min(resources).into())
     }
 
     fn truth(&self) -> Bool {
@@ -68,8 +79,11 @@ impl Symbolic {
 
 impl Domain for Symbolic {
     fn constant(width: u32, bits: u128) -> Symbolic {
-        let digits = Word::new(width, bits).unsigned().to_string();
-        Symbolic(BV::from_str(width, &digits).expect("a decimal number"))
+        let bits = Word::new(width, bits).unsigned();
+        Symbolic(match u64::try_from(bits) {
+            Ok(small) => BV::from_u64(small, width),
+            Err(_) => BV::from_str(width, &bits.to_string()).expect("a decimal number"),
+        })
     }
 
     fn width(&self) -> u32 {

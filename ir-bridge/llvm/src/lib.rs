@@ -6,11 +6,13 @@
 #![expect(unsafe_code, reason = "this crate calls LLVM")]
 
 mod costs;
+mod describe;
 mod read;
 mod shim;
 mod types;
 mod write;
 
 pub use costs::{Analyses, CostTables};
+pub use describe::describe;
 pub use read::{Lifted, Unsupported, has_attribute};
 pub use write::{Draft, Invalid};

@@ -75,7 +75,17 @@ pub struct Lifted<'ctx> {
     pub(crate) opaque: Vec<LLVMValueRef>,
 }
 
+/// What is not opaque.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Detail {
+    /// Joins, and the instructions that end a block plainly.
+    ControlOnly,
+    /// Those, and every [`Op`].
+    Operators,
+}
+
 struct Reader<'ctx> {
+    detail: Detail,
     out: Lifted<'ctx>,
     values: FxHashMap<LLVMValueRef, Value>,
     integers: FxHashMap<Word, Value>,
@@ -85,8 +95,17 @@ struct Reader<'ctx> {
 /// An operand, and which of LLVM's it is.
 type Operands = SmallVec<[(Value, Option<u32>); 4]>;
 
-pub(crate) fn instructions(block: LLVMBasicBlockRef) -> impl Iterator<Item = LLVMValueRef> {
+fn instructions(block: LLVMBasicBlockRef) -> impl Iterator<Item = LLVMValueRef> {
     list(unsafe { LLVMGetFirstInstruction(block) }, |inst| unsafe { LLVMGetNextInstruction(inst) })
+}
+
+/// The operands that are neither blocks nor metadata.
+pub(crate) fn value_slots(inst: LLVMValueRef) -> impl Iterator<Item = u32> {
+    use inkwell::llvm_sys::LLVMValueKind::{LLVMBasicBlockValueKind, LLVMMetadataAsValueValueKind};
+    (0..unsafe { LLVMGetNumOperands(inst) } as u32).filter(move |&slot| {
+        let kind = unsafe { LLVMGetValueKind(LLVMGetOperand(inst, slot)) };
+        !matches!(kind, LLVMBasicBlockValueKind | LLVMMetadataAsValueValueKind)
+    })
 }
 
 fn successors(block: LLVMBasicBlockRef) -> impl Iterator<Item = LLVMBasicBlockRef> {
@@ -117,6 +136,13 @@ pub fn has_attribute(function: FunctionValue, name: &str) -> bool {
 impl<'ctx> Lifted<'ctx> {
     /// Reads a function that LLVM's verifier accepts.
     pub fn read(function: FunctionValue<'ctx>) -> Result<Lifted<'ctx>, Unsupported> {
+        Lifted::read_with(function, Detail::Operators)
+    }
+
+    pub(crate) fn read_with(
+        function: FunctionValue<'ctx>,
+        detail: Detail,
+    ) -> Result<Lifted<'ctx>, Unsupported> {
         if function.get_first_basic_block().is_none() {
             return Err(Unsupported::Declaration);
         } else if has_attribute(function, "naked") {
@@ -135,8 +161,13 @@ impl<'ctx> Lifted<'ctx> {
             opaque: Vec::new(),
         };
         let blocks = out.blocks.iter().map(|(block, &raw)| (raw, block)).collect();
-        let mut reader =
-            Reader { out, values: FxHashMap::default(), integers: FxHashMap::default(), blocks };
+        let mut reader = Reader {
+            detail,
+            out,
+            values: FxHashMap::default(),
+            integers: FxHashMap::default(),
+            blocks,
+        };
         reader.declare();
         reader.define();
         Ok(reader.out)
@@ -180,7 +211,7 @@ fn facts(value: LLVMValueRef) -> Facts {
     facts
 }
 
-fn flags(inst: LLVMValueRef, op: Op) -> Flags {
+pub(crate) fn flags(inst: LLVMValueRef, op: Op) -> Flags {
     let is_set = |flag: &Flags| unsafe {
         0 != match *flag {
             Flags::NUW => LLVMGetNUW(inst),
@@ -271,6 +302,12 @@ impl Reader<'_> {
             .or_insert_with(|| self.out.cfg.add_int(word.width(), word.unsigned()))
     }
 
+    fn symbol(&mut self, raw: LLVMValueRef, ty: Type) -> Value {
+        let op = Op::Symbol(self.out.symbols.len() as u32);
+        self.out.symbols.push(raw);
+        self.out.cfg.values.push(Def { facts: facts(raw), ..Def::new(op, ty, []) })
+    }
+
     fn value(&mut self, raw: LLVMValueRef) -> Value {
         if let Some(&value) = self.values.get(&raw) {
             return value;
@@ -282,17 +319,14 @@ impl Reader<'_> {
                 unsafe { shim::pegopt_int_words(raw, &mut words) };
                 self.integer(Word::new(width, u128::from(words[1]) << 64 | u128::from(words[0])))
             }
+            _ if self.detail == Detail::ControlOnly => self.symbol(raw, ty),
             _ if unsafe { LLVMIsPoison(raw) } != 0 => {
                 self.out.cfg.values.push(Def::new(Op::Poison, ty, []))
             }
             _ if unsafe { LLVMIsUndef(raw) } != 0 => {
                 self.out.cfg.values.push(Def::new(Op::Undef, ty, []))
             }
-            _ => {
-                let op = Op::Symbol(self.out.symbols.len() as u32);
-                self.out.symbols.push(raw);
-                self.out.cfg.values.push(Def { facts: facts(raw), ..Def::new(op, ty, []) })
-            }
+            _ => self.symbol(raw, ty),
         };
         self.values.insert(raw, value);
         value
@@ -313,13 +347,7 @@ impl Reader<'_> {
             _ => Op::Pure,
         };
         self.out.opaque.push(inst);
-        let is_value = |&slot: &u32| unsafe {
-            use inkwell::llvm_sys::LLVMValueKind::*;
-            let kind = LLVMGetValueKind(LLVMGetOperand(inst, slot));
-            !matches!(kind, LLVMBasicBlockValueKind | LLVMMetadataAsValueValueKind)
-        };
-        let slots = (0..unsafe { LLVMGetNumOperands(inst) } as u32).filter(is_value);
-        (kind(self.out.opaque.len() as u32 - 1), self.operands(inst, slots))
+        (kind(self.out.opaque.len() as u32 - 1), self.operands(inst, value_slots(inst)))
     }
 
     fn modelled(&mut self, inst: LLVMValueRef, ty: Type) -> Option<(Op, Operands)> {
@@ -327,7 +355,11 @@ impl Reader<'_> {
             unsafe { (LLVMGetInstructionOpcode(inst), LLVMGetNumOperands(inst) as u32) };
         if opcode == LLVMPHI {
             return Some((Op::Join, self.arms(inst)));
-        } else if unsafe { !shim::pegopt_is_plain(inst) } {
+        }
+        let is_control = matches!(opcode, LLVMRet | LLVMUnreachable | LLVMBr | LLVMSwitch);
+        if !is_control
+            && (self.detail == Detail::ControlOnly || unsafe { !shim::pegopt_is_plain(inst) })
+        {
             return None;
         }
         let first =

@@ -29,7 +29,7 @@ pub fn write_predicate(predicate: Predicate) -> LLVMIntPredicate {
 pub struct Types {
     module: LLVMModuleRef,
     known: FxHashMap<LLVMTypeRef, Type>,
-    others: Vec<LLVMTypeRef>,
+    pub others: Vec<LLVMTypeRef>,
 }
 
 impl Types {
@@ -49,7 +49,8 @@ impl Types {
                 LLVMTypeKind::LLVMPointerTypeKind => {
                     let space = LLVMGetPointerAddressSpace(ty);
                     let bits = shim::pegopt_address_bits(self.module, space);
-                    (1..=64).contains(&bits).then_some(Type::Ptr { space, bits })
+                    ((1..=64).contains(&bits) && bits.is_multiple_of(8))
+                        .then_some(Type::Ptr { space, bits })
                 }
                 _ => None,
             };
@@ -59,6 +60,11 @@ impl Types {
                 Type::Other { id: self.others.len() as u32 - 1, bytes }
             })
         })
+    }
+
+    /// Whether there are pointers outside the default address space.
+    pub fn has_other_spaces(&self) -> bool {
+        self.known.values().any(|ty| matches!(ty, Type::Ptr { space: 1.., .. }))
     }
 
     pub fn write(&self, ty: Type) -> LLVMTypeRef {

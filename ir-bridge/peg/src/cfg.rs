@@ -32,7 +32,7 @@ bitflags::bitflags! {
 }
 
 /// The definition of a value.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Def {
     /// The operator.
     pub op: Op,
@@ -64,7 +64,7 @@ impl Def {
 }
 
 /// The contents of a block.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct BlockData {
     /// The blocks that go here, each once, in the order of the operands of `joins`.
     pub preds: Vec<Block>,
@@ -97,7 +97,7 @@ impl BlockData {
 }
 
 /// A function. Every block is reachable from the first, to which nothing goes.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Cfg {
     /// Every value. Those for which [`Op::is_leaf`] holds are in no block.
     pub values: PrimaryMap<Value, Def>,
@@ -155,6 +155,13 @@ impl Cfg {
             }
         }
         self.blocks[block].targets = targets;
+    }
+
+    /// Whether some block can be reached from itself.
+    pub fn has_cycle(&self) -> bool {
+        let targets =
+            |block| self.blocks[Block::new(block)].targets.iter().map(|target| target.index());
+        !crate::strongly_connected(self.blocks.len(), targets).is_empty()
     }
 
     /// The index among a block's targets that a branch or switch takes for this operand.

@@ -27,6 +27,7 @@ mod gating;
 pub mod generate;
 pub mod interpret;
 mod known;
+pub mod model;
 mod op;
 mod peg;
 mod print;

@@ -31,7 +31,6 @@ pub fn read<'ctx>(context: &'ctx Context, path: &Path) -> Result<Module<'ctx>, E
         false => std::fs::File::open(path).and_then(|mut file| file.read_to_end(&mut bytes)),
     };
     read.map_err(|error| Error::Io(path.into(), error))?;
-    bytes.push(0);
     let name = if is_standard(path) { "<stdin>".into() } else { path.to_string_lossy() };
     let buffer = MemoryBuffer::create_from_memory_range_copy(&bytes, &name);
     let text =
@@ -46,10 +45,7 @@ pub fn read<'ctx>(context: &'ctx Context, path: &Path) -> Result<Module<'ctx>, E
 /// Writes bitcode to a `.bc` file, and else text.
 pub fn write(module: &Module, path: &Path) -> Result<(), Error> {
     let result = if path.extension().is_some_and(|extension| extension == "bc") {
-        let buffer = module.write_bitcode_to_memory();
-        let bytes = buffer.as_slice();
-        // Bitcode is whole words; the buffer ends in one more zero.
-        replace(path, &bytes[..bytes.len() / 4 * 4])
+        replace(path, module.write_bitcode_to_memory().as_slice())
     } else {
         replace(path, module.print_to_string().to_bytes())
     };

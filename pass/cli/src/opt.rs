@@ -30,6 +30,9 @@ pub struct Arguments {
     /// Apply no axioms, and emit every function again
     #[arg(long)]
     roundtrip: bool,
+    /// Keep changes without proving them
+    #[arg(long)]
+    unchecked: bool,
     /// Append a line of JSON for each function
     #[arg(long, value_name = "FILE")]
     stats: Option<PathBuf>,
@@ -41,6 +44,7 @@ pub fn run(arguments: Arguments) -> Result<Status, Error> {
     options.effort = arguments.effort;
     options.axioms = arguments.axioms;
     options.roundtrip = arguments.roundtrip;
+    options.unchecked = arguments.unchecked;
     options.stats = arguments.stats;
 
     let context = Context::create();

@@ -1,12 +1,12 @@
 // The pass as LLVM's pass manager sees it. All decisions are made in Rust; see src/host.rs.
 
+#include "shell.h"
+
 #include "llvm/ADT/SmallVectorExtras.h"
-#include "llvm/IR/Module.h"
 #include "llvm/IR/OptBisect.h"
 #include "llvm/MC/TargetRegistry.h"
-#include "llvm/Passes/PassBuilder.h"
 #include "llvm/Support/CommandLine.h"
-#include "llvm/Target/TargetMachine.h"
+#include "llvm/Support/Signals.h"
 
 using namespace llvm;
 
@@ -26,6 +26,7 @@ cl::opt<bool> Speed("pegopt-speed", cl::desc("Optimize every function for speed"
 cl::opt<bool> Size("pegopt-size", cl::desc("Optimize every function for size"), cl::cat(Category));
 cl::opt<bool> Roundtrip("pegopt-roundtrip", cl::desc("Apply no axioms, and emit every function again"),
                         cl::cat(Category));
+cl::opt<bool> Unchecked("pegopt-unchecked", cl::desc("Keep changes without proving them"), cl::cat(Category));
 cl::opt<std::string> Effort("pegopt-effort", cl::desc("How hard to try"), cl::value_desc("fast|default|max"),
                             cl::cat(Category));
 cl::list<std::string> Axioms("pegopt-axioms", cl::desc("Use the axioms of this file too"), cl::value_desc("file"),
@@ -36,7 +37,7 @@ cl::opt<std::string> Stats("pegopt-stats", cl::desc("Append a line of JSON for e
 /// The flags come first, so that the pass's own parameters override them.
 std::shared_ptr<RustPass> configure(StringRef Own) {
   std::vector<std::string> Parameters;
-  for (cl::opt<bool> *Flag : {&Speed, &Size, &Roundtrip})
+  for (cl::opt<bool> *Flag : {&Speed, &Size, &Roundtrip, &Unchecked})
     if (*Flag)
       Parameters.push_back(Flag->ArgStr.substr(strlen("pegopt-")).str());
   if (Effort.getNumOccurrences())
@@ -46,8 +47,7 @@ std::shared_ptr<RustPass> configure(StringRef Own) {
   for (StringRef Parameter : split(Own, ';'))
     Parameters.push_back(Parameter.str());
   auto Pointers = map_to_vector(Parameters, [](const std::string &P) { return P.c_str(); });
-  auto Fail = [](const char *Message) { reportFatalUsageError(Message); };
-  return {pegopt_pass_new(Pointers.data(), Pointers.size(), Stats.c_str(), Fail), pegopt_pass_free};
+  return {pegopt_pass_new(Pointers.data(), Pointers.size(), Stats.c_str(), usageError), pegopt_pass_free};
 }
 
 struct PegoptPass : PassInfoMixin<PegoptPass> {
@@ -71,6 +71,23 @@ struct PegoptPass : PassInfoMixin<PegoptPass> {
 };
 
 } // namespace
+
+// Not through LLVM's handler of fatal errors, which in clang asks for a bug report.
+void usageError(const char *Message) {
+  errs() << Message << '\n';
+  sys::RunInterruptHandlers();
+  std::_Exit(1);
+}
+
+std::unique_ptr<TargetMachine> machineFor(Module &M) {
+  std::string Unknown;
+  const Target *T = TargetRegistry::lookupTarget(M.getTargetTriple(), Unknown);
+  std::unique_ptr<TargetMachine> Machine(
+      T ? T->createTargetMachine(M.getTargetTriple(), "", "", TargetOptions(), std::nullopt) : nullptr);
+  if (Machine && M.getDataLayoutStr().empty())
+    M.setDataLayout(Machine->createDataLayout());
+  return Machine;
+}
 
 extern "C" void pegopt_register(PassBuilder &Builder) {
   auto Named = std::make_shared<bool>(false);
@@ -100,6 +117,9 @@ extern "C" void pegopt_register(PassBuilder &Builder) {
         return Pass.has_value();
       });
 
+  // A build that is only validated is to come out as it would without the plugin.
+  if (watchIfAsked(Builder) && !Speed && !Size && !Roundtrip && !Effort.getNumOccurrences())
+    return;
   auto AddLast = [=](ModulePassManager &Passes, OptimizationLevel) {
     Passes.addPass(createModuleToFunctionPassAdaptor(PegoptPass{{}, configure(""), "pegopt", Named}));
   };
@@ -109,12 +129,7 @@ extern "C" void pegopt_register(PassBuilder &Builder) {
 }
 
 extern "C" void pegopt_run_on_module(RustPass *Pass, Module *M) {
-  std::string Unknown;
-  const Target *T = TargetRegistry::lookupTarget(M->getTargetTriple(), Unknown);
-  std::unique_ptr<TargetMachine> Machine(
-      T ? T->createTargetMachine(M->getTargetTriple(), "", "", TargetOptions(), std::nullopt) : nullptr);
-  if (Machine && M->getDataLayoutStr().empty())
-    M->setDataLayout(Machine->createDataLayout());
+  std::unique_ptr<TargetMachine> Machine = machineFor(*M);
   FunctionAnalysisManager Functions;
   ModuleAnalysisManager Modules;
   PassBuilder Builder(Machine.get());

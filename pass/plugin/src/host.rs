@@ -1,20 +1,29 @@
-//! The boundary with LLVM's pass manager, through `cxx/pass.cpp`. No panic crosses it.
+//! The boundary with LLVM's pass manager, through the shell in `cxx/`. No panic crosses it.
 #![expect(unsafe_code, reason = "this module is called from C++ and calls it")]
 
 use std::ffi::{CStr, CString, OsStr, c_char, c_void};
+use std::mem::ManuallyDrop;
 use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 
+use inkwell::llvm_sys::core::{LLVMDisposeMessage, LLVMGetGlobalParent};
 use inkwell::llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
 use inkwell::module::Module;
 use inkwell::values::FunctionValue;
 use pegopt_llvm::Analyses;
 
 use crate::pass::guarded;
-use crate::{Options, Pass, SetupError};
+use crate::{Options, Pass, SetupError, Watcher};
 
 unsafe extern "C" {
     fn pegopt_register(builder: *mut c_void);
     fn pegopt_run_on_module(pass: *mut c_void, module: LLVMModuleRef);
+    /// Returns LLVM's message if the pipeline cannot be read.
+    fn pegopt_run_pipeline(
+        watcher: *mut c_void,
+        module: LLVMModuleRef,
+        pipeline: *const c_char,
+    ) -> *mut c_char;
 }
 
 /// LLVM's `PassPluginLibraryInfo`.
@@ -47,33 +56,115 @@ impl Pass {
     }
 }
 
-/// `fail` does not return.
+impl Watcher<'_> {
+    /// Runs a pipeline, in opt's syntax, on a valid module.
+    pub fn run(&mut self, module: &Module, pipeline: &str) -> Result<(), SetupError> {
+        let pipeline =
+            CString::new(pipeline).map_err(|error| SetupError::Pipeline(error.to_string()))?;
+        // SAFETY: the shell only lends the pointer back to `pegopt_watcher_step`, before it returns.
+        unsafe {
+            let message = pegopt_run_pipeline(
+                std::ptr::from_mut(self).cast(),
+                module.as_mut_ptr(),
+                pipeline.as_ptr(),
+            );
+            if message.is_null() {
+                return Ok(());
+            }
+            let error = SetupError::Pipeline(CStr::from_ptr(message).to_string_lossy().into());
+            LLVMDisposeMessage(message);
+            Err(error)
+        }
+    }
+}
+
+/// The shell's way to end the process with a message.
+type Fail = extern "C" fn(*const c_char) -> !;
+
+fn boxed_or_fail<T>(make: impl FnOnce() -> Result<T, SetupError>, fail: Fail) -> *mut T {
+    match guarded(make).and_then(|made| made.map_err(|error| error.to_string())) {
+        Ok(made) => Box::into_raw(Box::new(made)),
+        Err(error) => fail(
+            CString::new(format!("pegopt: error: {error}").replace('\0', ""))
+                .unwrap_or_default()
+                .as_ptr(),
+        ),
+    }
+}
+
+/// An empty path is none.
+unsafe fn path<'a>(text: *const c_char) -> Option<&'a Path> {
+    // SAFETY: the caller passes a string that outlives the result.
+    Some(Path::new(OsStr::from_bytes(unsafe { CStr::from_ptr(text) }.to_bytes())))
+        .filter(|path| !path.as_os_str().is_empty())
+}
+
 #[unsafe(no_mangle)]
 unsafe extern "C" fn pegopt_pass_new(
     parameters: *const *const c_char,
     count: usize,
     stats: *const c_char,
-    fail: extern "C" fn(*const c_char) -> !,
+    fail: Fail,
 ) -> *mut Pass {
     // SAFETY: the shell passes `count` strings, and one more.
-    let text = |pointer| unsafe { CStr::from_ptr(pointer) };
-    let configure = || -> Result<Pass, SetupError> {
-        let mut options = Options::default();
-        for index in 0..count {
-            options.set(&text(unsafe { *parameters.add(index) }).to_string_lossy())?;
-        }
-        let stats = OsStr::from_bytes(text(stats).to_bytes());
-        options.stats = (!stats.is_empty()).then(|| stats.into());
+    let configure = || unsafe {
+        let mut options = Options { stats: path(stats).map(Path::to_owned), ..Options::default() };
+        (0..count).try_for_each(|index| {
+            options.set(&CStr::from_ptr(*parameters.add(index)).to_string_lossy())
+        })?;
         Pass::new(&options)
     };
-    match guarded(configure).and_then(|pass| pass.map_err(|error| error.to_string())) {
-        Ok(pass) => Box::into_raw(Box::new(pass)),
-        Err(error) => {
-            let message =
-                CString::new(format!("pegopt: {error}").replace('\0', "")).unwrap_or_default();
-            fail(message.as_ptr())
-        }
-    }
+    boxed_or_fail(configure, fail)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn pegopt_watcher_new(
+    folder: *const c_char,
+    fail_on: *const c_char,
+    assume_no_undef: bool,
+    fail: Fail,
+) -> *mut Watcher<'static> {
+    let mut options = pegopt_validate::Options::default();
+    options.assume_no_undef = assume_no_undef;
+    // SAFETY: the shell passes two strings.
+    boxed_or_fail(
+        || unsafe {
+            Watcher::for_plugin(options, path(folder), &CStr::from_ptr(fail_on).to_string_lossy())
+        },
+        fail,
+    )
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn pegopt_watcher_step(
+    watcher: &mut Watcher,
+    pass: *const c_char,
+    function: LLVMValueRef,
+    pair: LLVMModuleRef,
+) -> bool {
+    // SAFETY: the shell passes a string, a function and perhaps a module, and goes on owning them.
+    let step = || unsafe {
+        let [module, pair] = [LLVMGetGlobalParent(function), pair]
+            .map(|raw| (!raw.is_null()).then(|| ManuallyDrop::new(Module::new(raw))));
+        let function = FunctionValue::new(function).expect("a function");
+        let module = module
+            .as_ref()
+            .map(|module| module.get_source_file_name().to_string_lossy())
+            .unwrap_or_default();
+        watcher.step(
+            &CStr::from_ptr(pass).to_string_lossy(),
+            &function.get_name().to_string_lossy(),
+            &module,
+            pair.as_deref(),
+        )
+    };
+    guarded(step).unwrap_or(true)
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn pegopt_watcher_free(watcher: *mut Watcher) {
+    // SAFETY: the shell frees what `pegopt_watcher_new` returned, once.
+    drop(unsafe { Box::from_raw(watcher) });
 }
 
 #[unsafe(no_mangle)]

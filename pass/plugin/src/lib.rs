@@ -1,10 +1,14 @@
-//! The pegopt pass: a plugin for opt, clang and lld, and the library behind `pegopt opt`.
+//! The pegopt pass: a plugin for opt, clang and lld, and the library behind the `pegopt` command.
 
 mod host;
 mod options;
 mod pass;
+mod record;
 mod stats;
+mod watch;
 
 pub use options::{Effort, Options, SetupError, load_axioms};
 pub use pass::Pass;
 pub use pegopt_peg::Goal;
+pub use record::{Finding, Validation};
+pub use watch::Watcher;

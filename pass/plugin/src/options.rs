@@ -30,6 +30,8 @@ pub struct Options {
     pub axioms: Vec<PathBuf>,
     /// Apply no axioms, and emit every function again.
     pub roundtrip: bool,
+    /// Keep a change without proving that it refines the source.
+    pub unchecked: bool,
     /// The file that gets a line of JSON for each function.
     pub stats: Option<PathBuf>,
 }
@@ -40,11 +42,15 @@ pub struct Options {
 #[expect(missing_docs, reason = "the messages say it")]
 pub enum SetupError {
     #[error(
-        "unknown parameter `{0}`; the valid ones are speed, size, effort=fast|default|max, axioms=FILE and roundtrip"
+        "unknown parameter `{0}`; the valid ones are speed, size, effort=fast|default|max, axioms=FILE, roundtrip and unchecked"
     )]
     Parameter(String),
     #[error("unknown effort `{0}`; the valid ones are fast, default and max")]
     Effort(String),
+    #[error("unknown verdict `{0}` to fail on; the valid ones are refuted and unknown")]
+    FailOn(String),
+    #[error("{0}")]
+    Pipeline(String),
     #[error("{}: {error}", .path.display())]
     File { path: PathBuf, error: std::io::Error },
     #[error("{}:{error}", .path.display())]
@@ -76,6 +82,7 @@ impl Options {
             ("speed", _) => self.goal = Some(Goal::Speed),
             ("size", _) => self.goal = Some(Goal::Size),
             ("roundtrip", _) => self.roundtrip = true,
+            ("unchecked", _) => self.unchecked = true,
             (_, Some(("effort", effort))) => self.effort = effort.parse()?,
             (_, Some(("axioms", path))) if !path.is_empty() => self.axioms.push(path.into()),
             _ => return Err(SetupError::Parameter(parameter.into())),

@@ -8,20 +8,23 @@ use std::time::Instant;
 
 use inkwell::values::FunctionValue;
 use pegopt_engine::{Budget, Rules, optimize};
-use pegopt_llvm::{Analyses, CostTables, Invalid, Lifted, Unsupported, has_attribute};
+use pegopt_llvm::{Analyses, CostTables, Invalid, Lifted, Unsupported, describe, has_attribute};
 use pegopt_peg::{Goal, Peg, Scaffold, TooDeep};
 
+use pegopt_validate::{Verdict, validate};
+
 use crate::options::checked_axioms;
-use crate::stats::{Outcome, Record, StatsFile};
+use crate::stats::{JsonLines, Outcome, Record};
 use crate::{Effort, Options, SetupError};
 
 /// The pass, configured.
 pub struct Pass {
     goal: Option<Goal>,
     budget: Budget,
+    checks: bool,
     rules: Rules,
     tables: CostTables,
-    stats: Option<StatsFile>,
+    stats: Option<JsonLines>,
 }
 
 /// Why a function was skipped.
@@ -63,7 +66,7 @@ pub(crate) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
 }
 
 /// Not through LLVM's diagnostics, which `-Werror` would turn into a failed compile.
-fn warn(message: std::fmt::Arguments) {
+pub(crate) fn warn(message: std::fmt::Arguments) {
     _ = writeln!(std::io::stderr(), "pegopt: warning: {message}");
 }
 
@@ -76,7 +79,7 @@ impl Pass {
             axioms.extend(checked_axioms(path)?);
         }
         let open = |path| {
-            StatsFile::open(path).map_err(|error| SetupError::File { path: path.into(), error })
+            JsonLines::open(path).map_err(|error| SetupError::File { path: path.into(), error })
         };
         let budget = match options.effort {
             _ if options.roundtrip => Budget::ROUNDTRIP,
@@ -88,6 +91,7 @@ impl Pass {
         Ok(Pass {
             goal: options.goal,
             budget,
+            checks: !options.unchecked,
             rules: Rules::new(axioms),
             tables: CostTables::default(),
             stats,
@@ -158,10 +162,26 @@ impl Pass {
         }
 
         let start = Instant::now();
+        let source = self.checks.then(|| describe(function, &record.function)).transpose()?;
+        let described = start.elapsed();
         // Even a draft that is dropped renumbers the blocks.
         *touched = true;
-        lifted.draft(&best.reverted)?.commit();
-        record.spent("write", start.elapsed());
+        let draft = lifted.draft(&best.reverted)?;
+        let written = start.elapsed();
+        record.spent("write", written - described);
+        if let Some(source) = source {
+            let mut options = pegopt_validate::Options::default();
+            options.prove_only = true;
+            let verdict = validate(&source, &describe(function, &record.function)?, options);
+            record.spent("check", start.elapsed() - written + described);
+            if let Verdict::Unknown(reason) = verdict {
+                (record.outcome, record.cost_after, record.rejected) =
+                    (Outcome::Unchanged, Some(before), true);
+                record.reason = Some(format!("the change was not proved: {reason}"));
+                return Ok(());
+            }
+        }
+        draft.commit();
         record.outcome = if roundtrip { Outcome::Rebuilt } else { Outcome::Improved };
         record.cost_after = Some(after);
         Ok(())

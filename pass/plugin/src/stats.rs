@@ -28,6 +28,8 @@ pub struct Record {
     pub cost_after: Option<u64>,
     pub saturated: bool,
     pub optimal: bool,
+    /// Whether a cheaper function was found, but not proved to refine the source.
+    pub rejected: bool,
     pub ms: BTreeMap<&'static str, f64>,
 }
 
@@ -37,15 +39,16 @@ impl Record {
     }
 }
 
-pub struct StatsFile(File);
+/// A file that gets a line of JSON at a time.
+pub struct JsonLines(File);
 
-impl StatsFile {
-    pub fn open(path: &Path) -> std::io::Result<StatsFile> {
-        File::options().create(true).append(true).open(path).map(StatsFile)
+impl JsonLines {
+    pub fn open(path: &Path) -> std::io::Result<JsonLines> {
+        File::options().create(true).append(true).open(path).map(JsonLines)
     }
 
     /// One write for each line, so that the lines of parallel compiles do not mix.
-    pub fn append(&mut self, record: &Record) -> std::io::Result<()> {
+    pub fn append(&mut self, record: &impl Serialize) -> std::io::Result<()> {
         let mut line = serde_json::to_vec(record)?;
         line.push(b'\n');
         self.0.write_all(&line)

@@ -1,0 +1,287 @@
+//! Attributes and metadata, as promises.
+
+use std::collections::BTreeSet;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::sync::Arc;
+
+use inkwell::llvm_sys::core::*;
+use inkwell::llvm_sys::prelude::LLVMValueRef;
+use inkwell::llvm_sys::{LLVMAttributeFunctionIndex, LLVMAttributeReturnIndex};
+use pegopt_peg::Word;
+use pegopt_peg::model::{Access, Attributes, Contract, TypeTag, Uses};
+
+use super::{Describer, shim};
+use crate::shim::message;
+
+/// Attributes that say how to compile, and nothing about behaviour.
+const HINTS: [&str; 17] = [
+    "alwaysinline",
+    "builtin",
+    "cold",
+    "hot",
+    "immarg",
+    "inlinehint",
+    "minsize",
+    "nobuiltin",
+    "noduplicate",
+    "noinline",
+    "nomerge",
+    "nonlazybind",
+    "optnone",
+    "optsize",
+    "uwtable",
+    "memory",
+    "nocreateundeforpoison",
+];
+
+/// Attributes that may be dropped. Any other that has no model must stay as it is.
+const PROMISES: [&str; 22] = [
+    "allocalign",
+    "allockind",
+    "allocptr",
+    "allocsize",
+    "captures",
+    "dead_on_return",
+    "dead_on_unwind",
+    "initializes",
+    "mustprogress",
+    "nocallback",
+    "nodivergencesource",
+    "nofpclass",
+    "nofree",
+    "norecurse",
+    "noreturn",
+    "nosync",
+    "nounwind",
+    "speculatable",
+    "vscale_range",
+    "willreturn",
+    "writable",
+    "noalias",
+];
+
+/// Metadata that makes a promise and has no model.
+const OTHER_METADATA: [&str; 7] = [
+    "alias.scope",
+    "noalias",
+    "invariant.load",
+    "invariant.group",
+    "callees",
+    "noalias.addrspace",
+    "tbaa.struct",
+];
+
+fn lines(value: LLVMValueRef, index: u32) -> Vec<String> {
+    unsafe { message(shim::pegopt_attributes(value, index)) }.lines().map(String::from).collect()
+}
+
+fn sort(line: String, promises: &mut BTreeSet<String>, abi: &mut BTreeSet<String>) {
+    let name = line.split(['(', ' ']).next().unwrap_or("");
+    if PROMISES.contains(&name) {
+        promises.insert(line);
+    } else if !HINTS.contains(&name) {
+        abi.insert(line);
+    }
+}
+
+/// `i32 0, 2`, if the type is modelled.
+fn range(text: &str) -> Option<(Word, Word)> {
+    let (ty, ends) = text.strip_prefix('i')?.split_once(' ')?;
+    let (width, (low, high)) =
+        (ty.parse().ok().filter(|&width| width <= 128)?, ends.split_once(", ")?);
+    let word = |text: &str| Some(Word::new(width, text.parse::<i128>().ok()?.cast_unsigned()));
+    word(low).zip(word(high)).filter(|(low, high)| low != high)
+}
+
+fn attributes(value: LLVMValueRef, index: u32) -> Attributes {
+    let mut all = Attributes::default();
+    for line in lines(value, index) {
+        let (name, argument) = line.split_once(['(', ' ']).unwrap_or((&line, ""));
+        let argument = argument.strip_suffix(')').unwrap_or(argument);
+        let number =
+            argument.split(',').next().and_then(|text| text.parse::<u64>().ok()).unwrap_or(0);
+        match name {
+            "noundef" => all.noundef = true,
+            "nonnull" => all.nonnull = true,
+            "returned" => all.returned = true,
+            "align" => all.align = all.align.max(number),
+            "dereferenceable" => all.dereferenceable = all.dereferenceable.max(number),
+            "dereferenceable_or_null" => {
+                all.dereferenceable_or_null = all.dereferenceable_or_null.max(number)
+            }
+            "readnone" => all.uses = Uses::empty(),
+            "readonly" => all.uses &= Uses::READ,
+            "writeonly" => all.uses &= Uses::WRITE,
+            "range" => match range(argument) {
+                Some(range) if all.ranges.iter().all(|&other| other == range) => {
+                    all.ranges = vec![range]
+                }
+                _ => _ = all.promises.insert(line),
+            },
+            _ => {
+                all.noalias |= name == "noalias";
+                all.uncaptured |= name == "captures" && !argument.contains("provenance");
+                all.byval = all.byval.or((name == "byval").then_some(number));
+                sort(line, &mut all.promises, &mut all.abi);
+            }
+        }
+    }
+    all
+}
+
+/// The contract of a function, or of a call with so many arguments.
+pub fn contract(value: LLVMValueRef, params: u32) -> Contract {
+    let uses = |shift: u32| {
+        Uses::from_bits_truncate((unsafe { shim::pegopt_memory_uses(value) } >> shift) as u8)
+    };
+    let (mut promises, mut abi) = Default::default();
+    lines(value, LLVMAttributeFunctionIndex)
+        .into_iter()
+        .for_each(|line| sort(line, &mut promises, &mut abi));
+    Contract {
+        params: (1..=params).map(|index| attributes(value, index)).collect(),
+        result: attributes(value, LLVMAttributeReturnIndex),
+        argument_memory: uses(0),
+        hidden_memory: uses(2),
+        other_memory: uses(4),
+        promises,
+        abi,
+    }
+}
+
+fn operands(node: LLVMValueRef) -> Vec<LLVMValueRef> {
+    let mut operands =
+        vec![std::ptr::null_mut(); unsafe { LLVMGetMDNodeNumOperands(node) } as usize];
+    unsafe { LLVMGetMDNodeOperands(node, operands.as_mut_ptr()) };
+    operands
+}
+
+fn number(operand: LLVMValueRef) -> Option<u64> {
+    let is_number = !operand.is_null() && unsafe { !LLVMIsAConstantInt(operand).is_null() };
+    is_number.then(|| unsafe { LLVMConstIntGetZExtValue(operand) })
+}
+
+fn is_node(operand: LLVMValueRef) -> bool {
+    !operand.is_null() && unsafe { !LLVMIsAMDNode(operand).is_null() }
+}
+
+impl Describer {
+    fn metadata(&self, inst: LLVMValueRef, kind: &str) -> Option<LLVMValueRef> {
+        unsafe {
+            if LLVMHasMetadata(inst) == 0 {
+                return None;
+            }
+            let context = LLVMGetModuleContext(self.module);
+            let kind = LLVMGetMDKindIDInContext(context, kind.as_ptr().cast(), kind.len() as u32);
+            Some(LLVMGetMetadata(inst, kind)).filter(|node| !node.is_null())
+        }
+    }
+
+    /// A number for a node that depends on its contents alone. A node that names itself is distinct from
+    /// all others, and is numbered by when the function first mentions it.
+    fn fingerprint(&mut self, node: LLVMValueRef, depth: u32) -> u64 {
+        if let Some(&known) = self.fingerprints.get(&node) {
+            return known;
+        }
+        let part = |operand: LLVMValueRef| match () {
+            () if operand.is_null() => (0, Vec::new()),
+            () if operand == node || depth > 64 => {
+                self.distinct += 1;
+                (self.distinct, Vec::new())
+            }
+            () if is_node(operand) => (self.fingerprint(operand, depth + 1), Vec::new()),
+            () if unsafe { LLVMIsAMDString(operand).is_null() } => {
+                (number(operand).unwrap_or(0), unsafe { crate::shim::name(operand) }.to_vec())
+            }
+            () => unsafe {
+                let mut length = 0;
+                let start = LLVMGetMDString(operand, &raw mut length);
+                (1, std::slice::from_raw_parts(start.cast(), length as usize).to_vec())
+            },
+        };
+        let parts: Vec<(u64, Vec<u8>)> = operands(node).into_iter().map(part).collect();
+        let print = BuildHasherDefault::<DefaultHasher>::new().hash_one(parts);
+        self.fingerprints.insert(node, print);
+        print
+    }
+
+    /// The promises of the metadata that has no model.
+    pub(super) fn other_metadata(&mut self, inst: LLVMValueRef) -> BTreeSet<String> {
+        let mut promises = BTreeSet::new();
+        for kind in OTHER_METADATA {
+            let Some(node) = self.metadata(inst, kind) else { continue };
+            // Each scope is a promise of its own.
+            let parts = if kind == "noalias" { operands(node) } else { vec![node] };
+            promises.extend(
+                parts.into_iter().map(|part| format!("!{kind} {:x}", self.fingerprint(part, 0))),
+            );
+        }
+        promises
+    }
+
+    /// What metadata promises of a result.
+    pub(super) fn add_result_metadata(&mut self, inst: LLVMValueRef, all: &mut Attributes) {
+        let size = |kind| {
+            self.metadata(inst, kind).and_then(|node| number(*operands(node).first()?)).unwrap_or(0)
+        };
+        all.noundef |= self.metadata(inst, "noundef").is_some();
+        all.nonnull |= self.metadata(inst, "nonnull").is_some();
+        all.align = all.align.max(size("align"));
+        all.dereferenceable = all.dereferenceable.max(size("dereferenceable"));
+        all.dereferenceable_or_null =
+            all.dereferenceable_or_null.max(size("dereferenceable_or_null"));
+        if let Some(node) = self.metadata(inst, "range") {
+            let word = |&end: &LLVMValueRef| {
+                super::constants::bits(end)
+                    .map(|bits| Word::new(unsafe { LLVMGetIntTypeWidth(LLVMTypeOf(end)) }, bits))
+            };
+            let ranges =
+                operands(node).chunks(2).map(|ends| word(&ends[0]).zip(word(&ends[1]))).collect();
+            match ranges {
+                Some(ranges) if all.ranges.is_empty() => all.ranges = ranges,
+                _ => {
+                    _ = all
+                        .promises
+                        .insert(format!("!range {}", unsafe { crate::shim::text(node) }))
+                }
+            }
+        }
+    }
+
+    /// Follows a struct-path tag down its fields to the accessed type, and up from there to the root.
+    fn type_tag(&mut self, tag: LLVMValueRef) -> Option<TypeTag> {
+        let &[mut node, accessed, offset] = &operands(tag)[..] else { return None };
+        let (mut offset, mut path, mut index) = (number(offset)?, Vec::new(), None);
+        while is_node(node) && path.len() < 64 {
+            index = index.or((node == accessed).then_some(path.len()));
+            path.push((self.fingerprint(node, 0), offset));
+            let fields = operands(node);
+            if fields.first().is_none_or(|&name| is_node(name)) {
+                return None;
+            }
+            let start =
+                |field: &[LLVMValueRef]| field.get(1).and_then(|&start| number(start)).unwrap_or(0);
+            let Some(field) = fields[1..].chunks(2).rfind(|field| start(field) <= offset) else {
+                return Some(TypeTag { path, accessed: index? });
+            };
+            (node, offset) = (field[0], offset - start(field));
+        }
+        None
+    }
+
+    pub(super) fn access(&mut self, inst: LLVMValueRef, align: u64) -> Access {
+        let mut access =
+            Access { align, tag: None, pointer: None, promises: self.other_metadata(inst) };
+        if let Some(node) = self.metadata(inst, "tbaa") {
+            if !self.tags.contains_key(&node) {
+                let tag = self.type_tag(node).map(Arc::new);
+                self.tags.insert(node, tag);
+            }
+            access.tag.clone_from(&self.tags[&node]);
+            if access.tag.is_none() {
+                access.promises.insert(format!("!tbaa {:x}", self.fingerprint(node, 0)));
+            }
+        }
+        access
+    }
+}

@@ -1,0 +1,108 @@
+//! Translation validation: whether a target function refines a source function.
+//!
+//! Both are walked symbolically into one graph of terms, and held together event by event. If that fails,
+//! an interpreter looks for an input that tells them apart. `docs/validation.md` says what a proof trusts.
+
+mod attempts;
+mod budget;
+mod meaning;
+mod memory;
+mod prove;
+mod refute;
+mod term;
+mod walk;
+
+use pegopt_peg::model::Function;
+pub use refute::Counterexample;
+use walk::prepare::Prepared;
+
+/// Functions with more values than this are not looked at.
+const MAX_VALUES: usize = 200_000;
+/// Proofs recurse on terms, so they run on a stack of their own, which takes memory only as it is used.
+const STACK_BYTES: usize = 1 << 30;
+
+/// How to validate.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Take no parameter, result of a call or unknown byte of memory to be undef.
+    pub assume_no_undef: bool,
+    /// Keep the steps of a proof.
+    pub explain: bool,
+    /// Look for no counterexample.
+    pub prove_only: bool,
+    /// The two functions come from modules between which more than this function may have changed.
+    pub interprocedural: bool,
+}
+
+/// What is known of a pair of functions.
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    /// They are the same but for names.
+    Identical,
+    /// The target refines the source on every input. The steps are listed if they were asked for.
+    Proved(Vec<String>),
+    /// The interpreter shows that it does not.
+    Refuted(Counterexample),
+    /// Neither could be shown; this obligation was left.
+    Unknown(String),
+}
+
+fn is_identical(source: &Function, target: &Function) -> bool {
+    let same_inst = |(a, b): (&pegopt_peg::model::Inst, &pegopt_peg::model::Inst)| {
+        (&a.meaning, &a.result, a.fast) == (&b.meaning, &b.result, b.fast)
+    };
+    source.cfg == target.cfg
+        && source.insts.iter().zip(&target.insts).all(same_inst)
+        && (&source.symbols, &source.layouts, &source.contract)
+            == (&target.symbols, &target.layouts, &target.contract)
+        && (source.big_endian, source.null_is_valid) == (target.big_endian, target.null_is_valid)
+}
+
+/// Decides whether every behaviour of `target` is one of `source`. The verdict depends on the arguments alone.
+pub fn validate(source: &Function, target: &Function, options: Options) -> Verdict {
+    if source.signature != target.signature {
+        return Verdict::Unknown(format!(
+            "the signatures differ: {} and {}",
+            source.signature, target.signature
+        ));
+    } else if is_identical(source, target) {
+        return Verdict::Identical;
+    }
+    let size = source.cfg.values.len().max(target.cfg.values.len());
+    if size > MAX_VALUES {
+        return Verdict::Unknown(format!("the function has more than {MAX_VALUES} values"));
+    }
+    let sides = match [source, target].map(Prepared::new) {
+        [Ok(source), Ok(target)] => [source, target],
+        [Err(error), _] | [_, Err(error)] => return Verdict::Unknown(error.to_string()),
+    };
+    stacker::grow(STACK_BYTES, || {
+        let prove = |may_be_undef| {
+            attempts::prove(
+                [&sides[0], &sides[1]],
+                may_be_undef,
+                options.explain,
+                3_000_000 + 3_000 * size as u64,
+            )
+        };
+        let failure = match prove(!options.assume_no_undef) {
+            Ok(steps) => return Verdict::Proved(steps),
+            Err(failure) => failure,
+        };
+        if !options.assume_no_undef
+            && !options.prove_only
+            && failure.met_undef
+            && prove(false).is_ok()
+        {
+            return Verdict::Unknown(format!(
+                "the proof needs some value not to be undef; see --assume-no-undef ({})",
+                failure.reason
+            ));
+        }
+        let found = (!options.prove_only)
+            .then(|| refute::search([source, target], &failure.hints, options))
+            .flatten();
+        found.map_or(Verdict::Unknown(failure.reason), Verdict::Refuted)
+    })
+}

@@ -1,0 +1,174 @@
+//! Floating point. Comparisons and operations on the sign are exact. Any other operation is an unknown
+//! function of its operands, except on constants of 32 or 64 bits.
+
+use pegopt_peg::model::{FastMath, Inst, Meaning, Scalar};
+use pegopt_peg::{Op, Predicate, Word};
+use smallvec::SmallVec;
+
+use super::{Lane, Machine, strict};
+use crate::term::{Term, Terms};
+
+fn sign_bit(terms: &Terms, x: Term) -> Term {
+    terms.like(x, 1 << (terms.width(x) - 1))
+}
+
+fn magnitude(terms: &Terms, x: Term) -> Term {
+    terms.and(x, terms.not(sign_bit(terms, x)))
+}
+
+fn infinity(terms: &Terms, x: Term) -> Term {
+    let fraction = match terms.width(x) {
+        16 => 10,
+        32 => 23,
+        64 => 52,
+        _ => 112,
+    };
+    magnitude(terms, terms.like(x, u128::MAX << fraction))
+}
+
+pub fn is_nan(terms: &Terms, x: Term) -> Term {
+    terms.compare(Predicate::Ugt, magnitude(terms, x), infinity(terms, x))
+}
+
+/// A signed integer with the same order, in which both zeros are zero.
+fn rank(terms: &Terms, x: Term) -> Term {
+    let width = terms.width(x);
+    let sign = terms.op(Op::Ashr, width, &[x, terms.like(x, (width - 1).into())]);
+    terms.sub(terms.op(Op::Xor, width, &[magnitude(terms, x), sign]), sign)
+}
+
+fn compare(terms: &Terms, outcomes: u8, a: Term, b: Term) -> Term {
+    let unordered = terms.or(is_nan(terms, a), is_nan(terms, b));
+    let (x, y) = (rank(terms, a), rank(terms, b));
+    let ordered = match outcomes & 7 {
+        0 => Term::FALSE,
+        7 => Term::TRUE,
+        order => {
+            use Predicate::{Eq, Ne, Sge, Sgt, Sle, Slt};
+            terms.compare([Eq, Sgt, Sge, Slt, Sle, Ne][usize::from(order) - 1], x, y)
+        }
+    };
+    if outcomes & 8 == 0 {
+        terms.and(terms.not(unordered), ordered)
+    } else {
+        terms.or(unordered, ordered)
+    }
+}
+
+fn decode(word: Word, scalar: Scalar) -> Option<f64> {
+    match scalar {
+        Scalar::Float(32) => Some(f32::from_bits(word.unsigned() as u32).into()),
+        Scalar::Float(64) => Some(f64::from_bits(word.unsigned() as u64)),
+        _ => None,
+    }
+}
+
+/// The result for constants, with `None` inside for poison. A NaN has no fixed bits, and is not folded.
+fn fold(name: &str, words: &[Word], types: &[Scalar], to: Scalar) -> Option<Option<u128>> {
+    let float = |index: usize| decode(words[index], types[index]);
+    let single = to == Scalar::Float(32);
+    // A double holds the exact sum, product, quotient or root of floats closely enough to round again.
+    let value = match name {
+        "fadd" => float(0)? + float(1)?,
+        "fsub" => float(0)? - float(1)?,
+        "fmul" => float(0)? * float(1)?,
+        "fdiv" => float(0)? / float(1)?,
+        "frem" => float(0)? % float(1)?,
+        "sqrt" => float(0)?.sqrt(),
+        "floor" => float(0)?.floor(),
+        "ceil" => float(0)?.ceil(),
+        "trunc" => float(0)?.trunc(),
+        "fpext" | "fptrunc" => float(0)?,
+        "sitofp" if single => (words[0].signed() as f32).into(),
+        "sitofp" => words[0].signed() as f64,
+        "uitofp" if single => (words[0].unsigned() as f32).into(),
+        "uitofp" => words[0].unsigned() as f64,
+        "fptosi" | "fptoui" => {
+            let (whole, range) = (float(0)?.trunc(), 2f64.powi(to.width() as i32));
+            let least = if name == "fptosi" { -range / 2.0 } else { 0.0 };
+            let bits = if whole < 0.0 { (whole as i128).cast_unsigned() } else { whole as u128 };
+            return Some((least..least + range).contains(&whole).then_some(bits));
+        }
+        _ => return None,
+    };
+    match to {
+        _ if value.is_nan() => None,
+        Scalar::Float(32) => Some(Some((value as f32).to_bits().into())),
+        Scalar::Float(64) => Some(Some(value.to_bits().into())),
+        _ => None,
+    }
+}
+
+/// Adds the poison of `nnan` and `ninf`. Each other flag lets the result vary in ways that have no model,
+/// so it counts as a cause of poison that is unknown, but the same wherever the same operation has it.
+pub fn with_fast_math(
+    terms: &Terms,
+    fast: FastMath,
+    operands: &[Term],
+    lane: Lane,
+    scalar: Scalar,
+) -> Lane {
+    if fast.is_empty() {
+        return lane;
+    }
+    let mut causes = vec![lane.poison];
+    for &x in operands.iter().chain(matches!(scalar, Scalar::Float(_)).then_some(&lane.bits)) {
+        causes.extend(fast.contains(FastMath::NO_NAN).then(|| is_nan(terms, x)));
+        causes.extend(
+            fast.contains(FastMath::NO_INF)
+                .then(|| terms.equal(magnitude(terms, x), infinity(terms, x))),
+        );
+    }
+    let loose = (2..8).filter(|bit| fast.bits() >> bit & 1 == 1);
+    causes.extend(
+        loose.map(|bit| terms.named(&format!("fast-math flag {bit} matters"), 1, [lane.bits])),
+    );
+    Lane { poison: terms.any(causes), ..lane }
+}
+
+pub fn compute(
+    machine: &mut impl Machine,
+    inst: &Inst,
+    args: &[Lane],
+    types: &[Scalar],
+    to: Scalar,
+) -> Lane {
+    let terms = machine.terms();
+    let mut operands: SmallVec<[Term; 3]> = args.iter().map(|arg| arg.bits).collect();
+    let floats = operands.iter().zip(types).filter(|(_, ty)| matches!(ty, Scalar::Float(_)));
+    let floats: SmallVec<[Term; 3]> = floats.map(|(&x, _)| x).collect();
+    let (a, b, width) = (operands[0], operands[operands.len() - 1], to.width());
+    let name = if let Meaning::Float(name) = &inst.meaning {
+        name.trim_end_matches(" nneg")
+    } else {
+        "fcmp"
+    };
+    let mut own = match &inst.meaning {
+        Meaning::Float(full) if full != name => {
+            terms.breaks(Op::Zext, pegopt_peg::Flags::NNEG, terms.width(a), &[a])
+        }
+        _ => Term::FALSE,
+    };
+    let words: Option<SmallVec<[Word; 3]>> = operands.iter().map(|&x| terms.word(x)).collect();
+    let bits = match (&inst.meaning, name, words.and_then(|words| fold(name, &words, types, to))) {
+        (&Meaning::FloatCompare(outcomes), ..) => compare(terms, outcomes, a, b),
+        (_, "fneg", _) => terms.op(Op::Xor, width, &[a, sign_bit(terms, a)]),
+        (_, "fabs", _) => magnitude(terms, a),
+        (_, "copysign", _) => terms.or(magnitude(terms, a), terms.and(b, sign_bit(terms, b))),
+        (.., Some(folded)) => {
+            own = terms.any([own, terms.constant(1, folded.is_none().into())]);
+            terms.constant(width, folded.unwrap_or(0))
+        }
+        _ => {
+            if matches!(name, "fadd" | "fmul" | "fma" | "fmuladd") {
+                operands[..2].sort_unstable();
+            }
+            if name.starts_with("fpto") {
+                own = terms.named(&format!("{name} to i{width} overflows"), 1, [a]);
+            }
+            terms.named(name, width, operands)
+        }
+    };
+    let lane = strict(machine, &|| format!("{:?}!range", inst.meaning), args, bits, own, false);
+    with_fast_math(machine.terms(), inst.fast, &floats, lane, to)
+}

@@ -1,0 +1,104 @@
+//! What attributes, metadata and assumptions do to the values that they are about.
+
+use pegopt_peg::Predicate;
+use pegopt_peg::model::Attributes;
+use pegopt_peg::semantics::Domain;
+
+use super::{Lane, Lanes, Machine, Operand};
+use crate::term::{Term, Terms};
+
+/// Whether an address is no multiple of a power of two. Constant offsets are reduced, so that the same
+/// question about two fields is the same term.
+pub fn misaligned(terms: &Terms, address: Term, align: u64) -> Term {
+    match align.ilog2().min(terms.width(address)) {
+        0 => Term::FALSE,
+        low => terms.is_nonzero(terms.resize(address, low, false)),
+    }
+}
+
+/// The value as it is after the promises about it, each of which makes poison or undefined behaviour.
+pub fn apply_attributes(
+    machine: &mut impl Machine,
+    attributes: &Attributes,
+    mut lanes: Lanes,
+) -> Lanes {
+    for lane in &mut lanes {
+        let terms = machine.terms();
+        let mut causes = vec![lane.poison];
+        if lane.base != Term::NO_BASE {
+            causes.extend(attributes.nonnull.then(|| terms.not(terms.is_nonzero(lane.bits))));
+            causes.push(misaligned(terms, lane.bits, attributes.align));
+        }
+        let outside =
+            attributes.ranges.iter().filter(|(low, _)| low.width() == terms.width(lane.bits)).map(
+                |(low, high)| {
+                    let size = terms.like(lane.bits, high.unsigned().wrapping_sub(low.unsigned()));
+                    terms.compare(
+                        Predicate::Uge,
+                        terms.offset(lane.bits, low.unsigned().wrapping_neg()),
+                        size,
+                    )
+                },
+            );
+        causes.extend(outside.reduce(|all, one| terms.and(all, one)));
+        lane.poison = terms.any(causes);
+
+        let is_set = terms.is_nonzero(lane.bits);
+        let needs = [
+            (attributes.dereferenceable, Term::TRUE),
+            (attributes.dereferenceable_or_null, is_set),
+        ];
+        if attributes.noundef || needs.iter().any(|&(bytes, _)| bytes > 0) {
+            machine.require_definite(
+                *lane,
+                "a value may be poison, or break a promise, where it is `noundef`",
+            );
+            *lane = Lane { poison: Term::FALSE, undef: Term::FALSE, ..*lane };
+        }
+        for (bytes, when) in needs.into_iter().filter(|&(bytes, _)| bytes > 0) {
+            machine.dereferenceable(*lane, bytes, when);
+        }
+    }
+    lanes
+}
+
+/// `llvm.assume`, whose operands are the condition, those of the bundles, and the callee.
+pub fn assume(machine: &mut impl Machine, bundles: &[(String, usize)], args: &[Operand]) {
+    const WHY: &str = "an assumption may not hold";
+    let condition = args[0].0[0];
+    machine.require_definite(condition, WHY);
+    machine.undefined(machine.terms().not(condition.bits), WHY);
+    let mut rest = &args[1..];
+    for (name, count) in bundles {
+        let operands: Vec<Lane> =
+            rest[..*count].iter().flat_map(|(lanes, _)| lanes.iter().copied()).collect();
+        rest = &rest[*count..];
+        let terms = machine.terms();
+        let number = operands
+            .get(1)
+            .and_then(|lane| terms.number(lane.bits))
+            .and_then(|n| u64::try_from(n).ok());
+        let broken = match (name.as_str(), &operands[..], number) {
+            ("ignore" | "cold", ..) => continue,
+            ("nonnull", [pointer], _) => {
+                terms.any([pointer.poison, terms.not(terms.is_nonzero(pointer.bits))])
+            }
+            ("noundef", [value], _) => terms.any([value.poison, value.undef]),
+            ("align", [pointer, _, offset @ ..], Some(align)) if align.is_power_of_two() => {
+                let less = |at, lane: &Lane| {
+                    terms.sub(at, terms.resize(lane.bits, terms.width(at), false))
+                };
+                terms.any([
+                    pointer.poison,
+                    misaligned(terms, offset.iter().fold(pointer.bits, less), align),
+                ])
+            }
+            _ => terms.named(
+                &format!("assumption {name} fails"),
+                1,
+                operands.iter().flat_map(|lane| lane.parts()),
+            ),
+        };
+        machine.undefined(broken, WHY);
+    }
+}

@@ -1,0 +1,173 @@
+//! Discharges obligations about the target, given that the source has no undefined behaviour.
+//!
+//! Each proof climbs: the same term; the same structure, case by case; a fact of the source; and last a
+//! small query for the solver on just the parts that differ.
+
+mod facts;
+mod memory;
+mod query;
+mod solver;
+mod values;
+
+use std::rc::Rc;
+
+use facts::Facts;
+pub use facts::{Fact, Lookahead};
+use pegopt_peg::Word;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use crate::meaning::{Lane, undef_sources};
+use crate::memory::{Area, Memory};
+use crate::term::{Cases, Kind, Term, Terms};
+
+/// Where in the target's run an obligation arises, and what may be assumed there.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Context {
+    /// The cases that matter.
+    pub care: Cases,
+    /// The time of the last event.
+    pub last: Term,
+    /// The time of the last event that may have freed memory.
+    pub free: Term,
+    /// Nothing is owed where this holds: the source's value is poison.
+    pub unless: Term,
+    /// Tests that the proof has split on, whose meaning may matter.
+    pub focus: SmallVec<[Cases; 2]>,
+    /// Two loads may be taken to see the same bits of the same bytes, as no undef is read twice.
+    pub loads_agree: bool,
+}
+
+impl Context {
+    pub fn within(&self, care: Cases) -> Context {
+        Context { care, ..self.clone() }
+    }
+
+    fn split(&self, terms: &Terms, cases: Cases) -> [Context; 2] {
+        [terms.cases.and(self.care, cases), terms.cases.without(self.care, cases)].map(|care| {
+            let mut context = self.within(care);
+            context.focus.insert(0, cases);
+            context.focus.truncate(3);
+            context
+        })
+    }
+}
+
+/// Values that the solver found for a query, which may help in finding a counterexample.
+#[derive(Clone, Default)]
+pub struct Hint {
+    /// By the number of the parameter's lane.
+    pub params: FxHashMap<u32, Word>,
+    pub others: Vec<Word>,
+}
+
+pub struct Prover<'a> {
+    pub terms: &'a Terms,
+    pub memory: &'a Memory<'a>,
+    facts: Facts,
+    /// Whether the solver may be asked.
+    pub thorough: bool,
+    /// For a pair of terms, cases in which they are known to be equal, and those that were looked at.
+    agreements: FxHashMap<(Term, Term), (Cases, Cases)>,
+    memories: FxHashMap<(Term, Term, Rc<[Area]>), Vec<memory::Proved>>,
+    /// The pairs of memories for which a proof under fewer conditions has failed.
+    widened: FxHashSet<(Term, Term)>,
+    answers: FxHashMap<(Vec<Term>, usize, bool), solver::Outcome>,
+    /// Where the latest comparison of memories failed.
+    pub mismatch: Option<Area>,
+    /// The latest claim that was left unproved.
+    pub open: Option<Term>,
+    pub hints: Vec<Hint>,
+    /// The steps of the proof, if they are wanted.
+    pub steps: Option<Vec<String>>,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(memory: &'a Memory<'a>, explain: bool) -> Prover<'a> {
+        let (facts, agreements, memories, widened, answers, mismatch, open, hints) =
+            Default::default();
+        let (terms, steps) = (memory.terms, explain.then(Vec::new));
+        Prover {
+            terms,
+            memory,
+            facts,
+            thorough: true,
+            agreements,
+            memories,
+            widened,
+            answers,
+            mismatch,
+            open,
+            hints,
+            steps,
+        }
+    }
+
+    /// Forgets all that rests on one run of the source.
+    pub fn reset(&mut self) {
+        (self.facts, self.agreements, self.memories, self.widened, self.answers) =
+            Default::default();
+    }
+
+    pub fn note(&mut self, step: impl FnOnce() -> String) {
+        if let Some(steps) = &mut self.steps {
+            steps.push(step());
+        }
+    }
+
+    /// Tries something without the solver.
+    pub fn quickly<T>(&mut self, attempt: impl FnOnce(&mut Self) -> T) -> T {
+        let thorough = std::mem::replace(&mut self.thorough, false);
+        let result = attempt(self);
+        self.thorough = thorough;
+        result
+    }
+
+    /// Whether the target's value may stand for the source's.
+    pub fn refines(&mut self, source: Lane, target: Lane, context: &Context) -> bool {
+        if source == target || source.poison == Term::TRUE {
+            return true;
+        }
+        let terms = self.terms;
+        let undefs = undef_sources(terms, target.undef);
+        let loads_agree = undefs.len() < 2
+            || !undefs.iter().any(|&undef| matches!(terms.kind(undef), Kind::Load(..)));
+        let unless = terms.any([context.unless, source.poison]);
+        let context =
+            Context { unless, loads_agree: loads_agree && context.loads_agree, ..context.clone() };
+        self.same(source.bits, target.bits, &context)
+            && (source.poison == target.poison || self.never(target.poison, &context))
+            && self.same_base(source, target, &context)
+    }
+
+    /// An undef, an integer and a null pointer give access to nothing in particular.
+    fn same_base(&mut self, source: Lane, target: Lane, context: &Context) -> bool {
+        let terms = self.terms;
+        let base = terms.decided(source.base, context.care);
+        if base == target.base
+            || base == Term::NO_BASE
+            || (base == Term::NULL_BASE && !terms.null_is_valid.get())
+        {
+            return true;
+        }
+        if let Some((cases, ..)) =
+            terms.as_choice(base).filter(|_| !self.agrees(base, target.base, context.care))
+        {
+            return context
+                .split(terms, cases)
+                .iter()
+                .all(|side| self.same_base(source, target, side));
+        }
+        let is_null = if terms.null_is_valid.get() {
+            Term::FALSE
+        } else {
+            terms.not(terms.is_nonzero(source.bits))
+        };
+        self.quickly(|this| this.same(base, target.base, context))
+            || self.same(
+                base,
+                target.base,
+                &Context { unless: terms.any([context.unless, is_null]), ..context.clone() },
+            )
+    }
+}

@@ -1,0 +1,147 @@
+//! Calls in the interpreter. The callee is made up, and does only what every contract in sight allows.
+
+use pegopt_peg::model::{Attributes, Call, Layout, Uses};
+
+use super::machine::{Event, Interpreter};
+use super::world::Owner;
+use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes};
+use crate::term::Term;
+
+/// Whether the interpreter sees every breach of these promises.
+pub fn is_understood(attributes: &Attributes) -> bool {
+    attributes
+        .promises
+        .iter()
+        .all(|promise| promise.starts_with("captures") || promise == "noalias")
+        && !attributes.returned
+}
+
+impl<'a> Interpreter<'a, '_, '_> {
+    pub fn call(
+        &mut self,
+        call: &'a Call,
+        mut args: Vec<Operand>,
+        layout: &Layout,
+    ) -> Option<Lanes> {
+        let (terms, contract, own) = (self.world.terms, &call.contract, &self.function.contract);
+        let is_special =
+            |promise: &String| promise.starts_with('!') || promise.starts_with("alloc");
+        let returned = contract.params.iter().position(|param| param.returned);
+        let understood = |param: &Attributes| {
+            is_understood(&Attributes { returned: false, ..param.clone() })
+                && !(param.noalias && args.len() > 2)
+        };
+        let has_bundles =
+            contract.abi.iter().any(|text| text.starts_with("call ") && text.ends_with(']'));
+        (!call.is_known
+            && !has_bundles
+            && !contract.promises.iter().any(is_special)
+            && contract.params.iter().all(understood)
+            && is_understood(&contract.result))
+        .then_some(())?;
+        for ((lanes, _), attributes) in args.iter_mut().zip(&contract.params) {
+            *lanes = apply_attributes(self, attributes, lanes.clone());
+            attributes.byval.inspect(|&bytes| self.dereferenceable(lanes[0], bytes, Term::TRUE));
+            if !attributes.uncaptured {
+                self.capture(lanes)?;
+            }
+        }
+        let callee = args.last()?.0[0];
+        self.require_definite(callee, "the callee may be poison");
+        self.goes_on()?;
+        // Through a pointer, only a function that this module names is known to be one.
+        let is_function = |(block, _): (usize, i128)| matches!(&self.world.blocks[block].owner, Owner::Global(global) if global.is_function);
+        (call.name.is_some()
+            || self.world.locate(callee).is_some_and(|place| !is_function(place) && place.1 >= 0))
+        .then_some(())?;
+
+        // A call that could keep no record of itself may as well be a function of its arguments.
+        let is_seen = (contract.hidden_memory & own.hidden_memory).is_all();
+        let lanes: Vec<Lane> = args.iter().flat_map(|(lanes, _)| lanes.iter().copied()).collect();
+        let on_stack = |lane: &Lane| {
+            self.world.locate(*lane).is_some_and(|(block, _)| {
+                matches!(self.world.blocks[block].owner, Owner::Frame { .. })
+            })
+        };
+        let is_definite = |lane: &Lane| {
+            terms.any([lane.poison, lane.undef]) == Term::FALSE && terms.word(lane.bits).is_some()
+        };
+        ((is_seen || lanes.iter().all(is_definite))
+            && !(call.is_tail && lanes.iter().any(on_stack)))
+        .then_some(())?;
+        let number = self.run.events.len() as u32 + 1;
+        let key = match is_seen {
+            true => (
+                format!("call {number}"),
+                layout.lanes.iter().map(|lane| terms.constant(lane.0.width(), 0)).collect(),
+            ),
+            false => (
+                format!("@{}", call.name.as_deref().unwrap_or("?")),
+                lanes.iter().map(|lane| lane.bits).collect(),
+            ),
+        };
+        let result = returned.map(|index| args[index].0.clone());
+        if is_seen {
+            self.changes += 1;
+            self.run.events.push(Event {
+                call: Some(call),
+                args: args.clone(),
+                heap: self.heap.clone(),
+                place: self.place(),
+            });
+            self.overwrite(call, &args, number);
+        }
+        (!contract.has("noreturn")).then_some(())?;
+        if result.is_none() && !self.world.results.contains_key(&key) {
+            let drawn = layout
+                .lanes
+                .iter()
+                .map(|&(scalar, _)| self.world.draw(scalar, &contract.result, None))
+                .collect::<Option<Lanes>>()?;
+            if !drawn.is_empty() {
+                self.world.note(|world| {
+                    format!("{} returns {}", key.0, world.show_all(&drawn, &layout.lanes))
+                });
+            }
+            self.world.results.insert(key.clone(), drawn);
+        }
+        Some(apply_attributes(
+            self,
+            &contract.result,
+            result.unwrap_or_else(|| self.world.results[&key].clone()),
+        ))
+    }
+
+    /// Lets the callee write all over what it may, if calls do so in this world.
+    fn overwrite(&mut self, call: &Call, args: &[Operand], number: u32) {
+        let (contract, own) = (&call.contract, &self.function.contract);
+        let is_free = |uses: Uses| uses.contains(Uses::WRITE);
+        // Where the function limits the use of a parameter, what it points to may be anything shared.
+        let is_unlimited = is_free(own.other_memory & own.argument_memory)
+            && own.params.iter().all(|param| is_free(param.uses));
+        if !self.world.calls_write {
+            return;
+        } else if is_free(contract.other_memory & contract.argument_memory)
+            && is_unlimited
+            && contract.params.iter().all(|param| is_free(param.uses))
+        {
+            self.heap.epoch = number;
+            self.heap.written.retain(|&(block, _), _| !self.world.is_shared(block));
+        }
+        for (index, ((lanes, _), attributes)) in args.iter().zip(&contract.params).enumerate() {
+            let place = lanes.first().and_then(|&lane| self.world.locate(lane));
+            let Some((block, _)) = place.filter(|&(block, _)| {
+                self.world.blocks[block].owner == Owner::Frame { is_copy: false }
+            }) else {
+                continue;
+            };
+            if is_free(attributes.uses & contract.argument_memory)
+                && attributes.byval.is_none()
+                && !self.heap.dead.contains(&block)
+            {
+                self.heap.written.retain(|&(other, _), _| other != block);
+                self.heap.overwritten.insert(block, (number, usize::MAX - index));
+            }
+        }
+    }
+}

@@ -1,0 +1,298 @@
+//! The interpreter's memory: bytes, each a small value.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use pegopt_peg::model::{Access, Attributes, Layout, Meaning, Scalar, Uses};
+
+use super::machine::Interpreter;
+use super::world::{Owner, World};
+use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes, misaligned};
+use crate::term::{Tag, Term};
+
+/// A longer copy or fill is not carried out.
+const MAX_BYTES: u128 = 1024;
+
+/// One run's memory.
+#[derive(Clone, Default)]
+pub struct Heap {
+    /// By block and offset.
+    pub written: BTreeMap<(usize, u64), Lane>,
+    /// For a block that a call has overwritten, that call's number from 1, and the place under which the
+    /// world keeps the bytes.
+    pub overwritten: BTreeMap<usize, (u32, usize)>,
+    /// The number of the last call that overwrote all shared blocks.
+    pub epoch: u32,
+    pub dead: BTreeSet<usize>,
+    tags: BTreeMap<(usize, u64), Vec<u32>>,
+}
+
+impl World<'_> {
+    /// Whether code outside the function can find a block without being told.
+    pub fn is_shared(&self, block: usize) -> bool {
+        match &self.blocks[block].owner {
+            Owner::Global(global) => !global.is_local,
+            owner => *owner == Owner::Caller(false),
+        }
+    }
+
+    /// So many bytes. Those that nobody has asked for yet are drawn as part of a value of this type.
+    pub fn read(
+        &mut self,
+        heap: &Heap,
+        (block, offset): (usize, u64),
+        scalar: Scalar,
+        attributes: &Attributes,
+    ) -> Option<Vec<Lane>> {
+        let (terms, memory, count) = (self.terms, self.memory, scalar.width().div_ceil(8));
+        let shared =
+            (self.is_shared(block) && self.blocks[block].is_writable).then_some(heap.epoch);
+        let (epoch, place) = heap
+            .overwritten
+            .get(&block)
+            .copied()
+            .filter(|&(call, _)| Some(call) >= shared)
+            .unwrap_or((shared.unwrap_or(0), block));
+        let mut drawn = None;
+        let mut byte = |this: &mut Self, index: u32| {
+            let at = offset + u64::from(index);
+            match (
+                heap.written.get(&(block, at)),
+                this.bytes.get(&(epoch, place, at)),
+                this.blocks[block].owner.clone(),
+            ) {
+                _ if heap.dead.contains(&block) => Some(Lane::poison(terms, Scalar::Int(8))),
+                (Some(&byte), ..) | (_, Some(&byte), _) => Some(byte),
+                (.., Owner::Frame { is_copy: false }) if epoch == 0 => {
+                    Some(Lane::undef(terms, Scalar::Int(8)))
+                }
+                (.., Owner::Global(global))
+                    if global.is_constant && (global.is_exact || global.is_function) =>
+                {
+                    let (start, size, value) =
+                        global.contents.as_ref()?.iter().find(|(start, size, _)| {
+                            (*start..start + u64::from(*size)).contains(&at)
+                        })?;
+                    let is_pointer = matches!(value, pegopt_peg::model::Constant::Address(..));
+                    let value = this.constant(
+                        value,
+                        if is_pointer { Scalar::Ptr(8 * size) } else { Scalar::Int(8 * size) },
+                    )?;
+                    Some(memory.slice(value, (at - start) as u32, 1))
+                }
+                (.., Owner::Global(global)) if global.is_local && this.options.interprocedural => {
+                    None
+                }
+                _ => {
+                    if drawn.is_none() {
+                        let value = this.draw(scalar, attributes, None)?;
+                        let when =
+                            if epoch == 0 { String::new() } else { format!(" after call {epoch}") };
+                        this.note(|this| {
+                            format!(
+                                "{}{when} holds {}",
+                                this.show_place(block, offset.into()),
+                                this.show(value, scalar)
+                            )
+                        });
+                        drawn = Some(Lane {
+                            bits: terms.resize(value.bits, 8 * count, false),
+                            ..value
+                        });
+                    }
+                    Some(
+                        *this
+                            .bytes
+                            .entry((epoch, place, at))
+                            .or_insert(memory.slice(drawn?, index, 1)),
+                    )
+                }
+            }
+        };
+        (0..count).map(|index| byte(self, index)).collect()
+    }
+}
+
+impl Interpreter<'_, '_, '_> {
+    /// The run is unclear if it lets a pointer go that it has promised not to capture.
+    pub fn capture(&self, lanes: &[Lane]) -> Option<()> {
+        let param = |lane: &Lane| self.world.bases.get(&lane.base).and_then(|&(_, param)| param);
+        let is_bound = |index: usize| {
+            self.function.contract.params[index]
+                .promises
+                .iter()
+                .any(|promise| promise.starts_with("captures"))
+        };
+        (!lanes.iter().filter_map(param).any(is_bound)).then_some(())
+    }
+
+    /// How the function has promised to use a pointer at most.
+    pub fn allowed(&self, base: Term) -> Option<Uses> {
+        let (contract, &(block, param)) = (&self.function.contract, self.world.bases.get(&base)?);
+        let block = &self.world.blocks[block];
+        let promised = match (&block.owner, param) {
+            (Owner::Frame { .. }, _) => {
+                param.map_or(Uses::all(), |index| contract.params[index].uses)
+            }
+            (Owner::Global(global), _) if global.is_constant => Uses::READ,
+            (_, Some(index)) => contract.params[index].uses & contract.argument_memory,
+            _ => contract.other_memory,
+        };
+        Some(if block.is_writable { promised } else { promised & Uses::READ })
+    }
+
+    /// Checks an access, and returns its block and offset.
+    fn checked(
+        &mut self,
+        pointer: Lane,
+        bytes: u64,
+        access: &Access,
+        usage: Uses,
+    ) -> Option<(usize, u64)> {
+        let terms = self.world.terms;
+        self.require_definite(pointer, "an address may be poison");
+        self.undefined(
+            terms.outside(pointer.base, pointer.bits, terms.like(pointer.bits, bytes.into())),
+            "an access may be out of bounds",
+        );
+        self.undefined(
+            misaligned(terms, pointer.bits, access.align),
+            "an address may be misaligned",
+        );
+        self.goes_on()?;
+        let (block, offset) = self.world.locate(pointer).filter(|_| access.promises.is_empty())?;
+        let is_allowed = self.allowed(pointer.base)?.contains(usage)
+            && !(usage == Uses::WRITE && self.heap.dead.contains(&block));
+        self.undefined(
+            terms.constant(1, (!is_allowed).into()),
+            "memory may be used in a way that is not allowed",
+        );
+        let tag: Tag = self.world.memory.tag(access.tag.as_ref());
+        for at in (offset as u64..).take(bytes as usize).filter(|_| tag.is_some()) {
+            let earlier = self.heap.tags.entry((block, at)).or_default();
+            earlier
+                .iter()
+                .all(|&other| !self.world.memory.types_differ(Some(other), tag))
+                .then_some(())?;
+            earlier.extend(tag.filter(|tag| !earlier.contains(tag)));
+        }
+        self.goes_on().map(|()| (block, offset as u64))
+    }
+
+    fn write(&mut self, (block, offset): (usize, u64), bytes: impl IntoIterator<Item = Lane>) {
+        for (at, byte) in (offset..).zip(bytes) {
+            self.world.terms.budget.spend(1);
+            self.changes += u64::from(self.heap.written.insert((block, at), byte) != Some(byte));
+        }
+    }
+
+    /// The place of a copy or a fill, unless it is of no bytes.
+    fn checked_span(
+        &mut self,
+        pointer: Lane,
+        length: Lane,
+        access: &Access,
+        usage: Uses,
+    ) -> Option<Option<((usize, u64), u64)>> {
+        access.pointer.as_deref().is_none_or(super::calls::is_understood).then_some(())?;
+        let pointer = apply_attributes(
+            self,
+            access.pointer.as_deref().unwrap_or(&Attributes::default()),
+            [pointer].into_iter().collect(),
+        )[0];
+        self.require_definite(length, "a length may be poison");
+        match self
+            .world
+            .terms
+            .number(length.bits)
+            .filter(|&bytes| bytes <= MAX_BYTES && self.run.stop.is_none())? as u64
+        {
+            0 => Some(None),
+            bytes => Some(Some((self.checked(pointer, bytes, access, usage)?, bytes))),
+        }
+    }
+
+    pub fn access(
+        &mut self,
+        meaning: &Meaning,
+        args: &[Operand],
+        result: &Layout,
+        promised: Option<&Attributes>,
+    ) -> Option<Lanes> {
+        let (memory, first, plain) =
+            (self.world.memory, |index: usize| args[index].0[0], Attributes::default());
+        match meaning {
+            Meaning::Load(access) => {
+                let (block, offset) = self.checked(first(0), result.bytes, access, Uses::READ)?;
+                let load = |&(scalar, at): &(Scalar, u64)| {
+                    let bytes = self.world.read(
+                        &self.heap,
+                        (block, offset + at / 8),
+                        scalar,
+                        promised.unwrap_or(&plain),
+                    )?;
+                    Some(memory.typed(
+                        bytes.into_iter().reduce(|all, byte| memory.join(all, byte))?,
+                        scalar,
+                    ))
+                };
+                return result.lanes.iter().map(load).collect();
+            }
+            Meaning::Store(access) => {
+                let ((lanes, layout), undef) =
+                    (&args[0], Lane::undef(memory.terms, Scalar::Int(8)));
+                let (block, offset) = self.checked(first(1), layout.bytes, access, Uses::WRITE)?;
+                if !matches!(self.world.blocks[block].owner, Owner::Frame { .. }) {
+                    self.capture(lanes)?;
+                }
+                let mut bytes = vec![undef; layout.bytes as usize];
+                for (&lane, &(scalar, at)) in lanes.iter().zip(&layout.lanes) {
+                    (0..scalar.width().div_ceil(8)).for_each(|index| {
+                        bytes[at as usize / 8 + index as usize] =
+                            memory.slice(memory.padded(lane), index, 1)
+                    });
+                }
+                self.write((block, offset), bytes);
+            }
+            Meaning::Fill(access) => {
+                if let Some((place, bytes)) =
+                    self.checked_span(first(0), first(2), access, Uses::WRITE)?
+                {
+                    self.write(place, (0..bytes).map(|_| first(1)));
+                }
+            }
+            Meaning::Copy([to, from], may_overlap) => {
+                let source = self.checked_span(first(1), first(2), from, Uses::READ)?;
+                if let Some((((block, offset), bytes), (place, _))) =
+                    source.zip(self.checked_span(first(0), first(2), to, Uses::WRITE)?)
+                {
+                    let overlaps = !may_overlap
+                        && place.0 == block
+                        && (1..bytes).contains(&place.1.abs_diff(offset));
+                    self.undefined(
+                        memory.terms.constant(1, overlaps.into()),
+                        "the two sides of a memcpy overlap",
+                    );
+                    // Bytes that nobody has typed are drawn as definite ones.
+                    let definite = Attributes { noundef: true, ..plain };
+                    let read = |at: u64| {
+                        self.world.read(&self.heap, (block, at), Scalar::Int(8), &definite)
+                    };
+                    let bytes = (offset..offset + bytes).map(read).collect::<Option<Vec<_>>>()?;
+                    self.write(place, bytes.concat());
+                }
+            }
+            &Meaning::Lifetime(starts) => {
+                let (block, _) = self.world.locate(first(0))?;
+                self.heap.written.retain(|&(other, _), _| other != block);
+                self.heap.overwritten.remove(&block);
+                self.changes += u64::from(if starts {
+                    self.heap.dead.remove(&block)
+                } else {
+                    self.heap.dead.insert(block)
+                });
+            }
+            _ => return None,
+        }
+        Some(Lanes::new())
+    }
+}

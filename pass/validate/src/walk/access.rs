@@ -1,0 +1,310 @@
+//! Loads, stores, copies, fills and lifetimes: what each requires, and what it does to memory.
+
+use std::rc::Rc;
+
+use pegopt_peg::model::{Access, Layout, Meaning, Scalar, Uses};
+
+use super::Walker;
+use super::frame::{life, life_area};
+use super::record::Visit;
+use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes, misaligned, varying};
+use crate::memory::{Area, Object, Storage};
+use crate::term::{Content, Kind, Part, Symbol, Term};
+
+impl Walker<'_, '_> {
+    /// A condition on the object of a base, for each one that a choice is between.
+    fn per_base(&self, base: Term, depth: u32, condition: &dyn Fn(Term) -> Term) -> Term {
+        match self.terms.as_choice(base).filter(|_| depth > 0) {
+            Some((cases, then, otherwise)) => self.terms.choose(
+                cases,
+                self.per_base(then, depth - 1, condition),
+                self.per_base(otherwise, depth - 1, condition),
+            ),
+            None => condition(base),
+        }
+    }
+
+    fn is_static(&self, base: Term) -> bool {
+        base == Term::NULL_BASE
+            || self.memory.object(base).is_some_and(|object| {
+                object.is_on_stack() || matches!(object.storage, Storage::Global(_))
+            })
+    }
+
+    /// Where `when` holds, so many bytes at a pointer must lie in an object that has not been freed.
+    pub(super) fn require_valid(&mut self, pointer: Lane, length: Term, when: Term) {
+        let terms = self.terms;
+        self.undefined(
+            terms.and(when, terms.outside(pointer.base, pointer.bits, length)),
+            "an access may be out of bounds",
+        );
+        let dead = self.per_base(pointer.base, 4, &|base| {
+            if self.is_static(base) { Term::FALSE } else { terms.apply(Symbol::Dead, 1, [base]) }
+        });
+        // Only a plain fact is tied to the time at which it holds.
+        if when == Term::TRUE || !self.is_source() {
+            self.undefined(terms.and(when, dead), "an access may be to freed memory");
+        } else {
+            let reach = self.state.reach;
+            self.state.reach = terms.cases.and(reach, terms.cases_of(when));
+            self.undefined(dead, "");
+            self.state.reach = reach;
+        }
+    }
+
+    /// Whether the object is constant, or the function has promised not to use it so.
+    fn forbidden(&self, base: Term, usage: Uses) -> Term {
+        let (terms, function) = (self.terms, self.side.function);
+        let (contract, object) = (&function.contract, self.memory.object(base));
+        let param = function
+            .cfg
+            .params
+            .iter()
+            .position(|&param| self.values[param].iter().any(|lane| lane.base == base));
+        let is_param = matches!(
+            terms.kind(base),
+            Kind::Apply(Symbol::Input { time: 0, part: Part::Base, .. })
+        );
+        let allowed =
+            match (object.as_ref().map(|object| &object.storage), param.filter(|_| is_param)) {
+                (Some(Storage::Parameter(true)), Some(index)) => contract.params[index].uses,
+                (Some(Storage::Stack { .. } | Storage::Fresh), _) => return Term::FALSE,
+                (Some(Storage::Global(global)), _) if global.is_constant => Uses::READ,
+                (Some(Storage::Global(_)), _) => contract.other_memory,
+                (_, Some(index)) => contract.params[index].uses & contract.argument_memory,
+                _ => {
+                    let all = [contract.argument_memory, contract.other_memory]
+                        .into_iter()
+                        .chain(contract.params.iter().map(|p| p.uses));
+                    let limits: Vec<bool> = all.map(|uses| uses.contains(usage)).collect();
+                    let promise = limits
+                        .contains(&false)
+                        .then(|| terms.named(&format!("{usage:?} breaks {limits:?}"), 1, [base]));
+                    return terms.any(promise.into_iter().chain(
+                        (usage == Uses::WRITE).then(|| terms.named("read-only", 1, [base])),
+                    ));
+                }
+            };
+        match object {
+            _ if !allowed.contains(usage) => Term::TRUE,
+            Some(object) if !matches!(object.storage, Storage::Parameter(false)) => Term::FALSE,
+            _ if usage == Uses::WRITE => terms.named("read-only", 1, [base]),
+            _ => Term::FALSE,
+        }
+    }
+
+    /// The byte that says whether a stack object is alive, in some state.
+    pub(super) fn liveness(&self, object: &Object, chains: &[Term]) -> Option<Lane> {
+        let Storage::Stack { life: Some(chain), .. } = object.storage else { return None };
+        Some(self.memory.load(chains[chain], life_area(self.memory, object.start, object.base)))
+    }
+
+    /// Checks an access of `length` bytes, and returns its area.
+    fn checked(&mut self, pointer: Lane, length: Term, access: &Access, usage: Uses) -> Area {
+        let (terms, memory) = (self.terms, self.memory);
+        let pointer = match &access.pointer {
+            Some(attributes) => {
+                apply_attributes(self, attributes, [pointer].into_iter().collect())[0]
+            }
+            None => pointer,
+        };
+        let pointer = self.align_pointer(pointer);
+        let happens = terms.is_nonzero(length);
+        self.undefined(terms.and(happens, pointer.poison), "an address may be poison");
+        self.undefined(
+            terms.and(
+                happens,
+                if self.is_source() {
+                    pointer.undef
+                } else {
+                    varying(terms, pointer.bits, pointer.undef)
+                },
+            ),
+            "an address may be undef",
+        );
+        if self.is_source() && happens == Term::TRUE {
+            self.undefined(varying(terms, pointer.bits, pointer.undef), "");
+        }
+        self.require_valid(pointer, length, happens);
+        self.undefined(
+            terms.and(happens, misaligned(terms, pointer.bits, access.align)),
+            "an address may be misaligned",
+        );
+        let forbidden = self.per_base(pointer.base, 4, &|base| self.forbidden(base, usage));
+        self.undefined(
+            terms.and(happens, forbidden),
+            "memory may be used in a way that is not allowed",
+        );
+        if usage == Uses::WRITE {
+            let roots = memory.roots(pointer.base);
+            let named = roots.objects.iter().filter_map(|&base| memory.object(base));
+            for object in named
+                .chain(roots.unknown.into_iter().flat_map(|escaped| memory.stack_objects(escaped)))
+            {
+                let dead = self
+                    .liveness(&object, &self.state.chains)
+                    .map_or(Term::FALSE, |byte| byte.poison);
+                let hit = terms.and(happens, terms.equal(pointer.base, object.base));
+                self.undefined(
+                    terms.and(hit, dead),
+                    "a stack object may be written outside its lifetime",
+                );
+            }
+        }
+        let tag = memory.tag(access.tag.as_ref());
+        let weaker =
+            tag.filter(|_| self.is_source()).map_or(Vec::new(), |tag| memory.weaker_tags(tag));
+        let types = tag.into_iter().chain(weaker).map(|tag| format!("not of type {tag}"));
+        for promise in
+            types.chain(access.promises.iter().map(|promise| format!("breaks {promise}")))
+        {
+            self.undefined(
+                terms.named(&promise, 1, [pointer.bits]),
+                "a promise of the access's metadata may not hold",
+            );
+        }
+        Area { base: pointer.base, range: Some((pointer.bits, length)), tag }
+    }
+
+    fn chain(&self, area: Area) -> usize {
+        self.memory.object(area.base).map_or(0, |object| object.chain())
+    }
+
+    fn visit(&mut self, area: Area, loaded: Option<Lane>) {
+        if let (true, Some(by), Some((address, _))) = (self.is_source(), self.at.1, area.range) {
+            self.record
+                .visited
+                .entry((area.base, address))
+                .or_default()
+                .push(self.record.visits.len());
+            self.record.visits.push(Visit {
+                area,
+                reach: self.state.reach,
+                last: self.state.last,
+                by,
+                loaded,
+            });
+        }
+    }
+
+    fn write(&mut self, area: Area, content: Content, operands: &[Term]) {
+        let chain = self.chain(area);
+        let before = self.state.chains[chain];
+        self.visit(area, None);
+        let after = self.memory.write(before, area, content, operands);
+        if after != before {
+            Rc::make_mut(&mut self.state.chains)[chain] = self.align_write(before, after);
+        }
+    }
+
+    /// A length as wide as an address, which must be definite.
+    fn length(&mut self, length: Lane, pointer: Lane) -> Term {
+        let (terms, width) = (self.terms, self.terms.width(pointer.bits));
+        self.require_definite(length, "a length may be poison");
+        if terms.width(length.bits) > width {
+            self.undefined(
+                terms.breaks(pegopt_peg::Op::Trunc, pegopt_peg::Flags::NUW, width, &[length.bits]),
+                "a length may be too great",
+            );
+        }
+        terms.resize(length.bits, width, false)
+    }
+
+    pub(super) fn access(&mut self, meaning: &Meaning, args: &[Operand], result: &Layout) -> Lanes {
+        let (terms, memory, first) = (self.terms, self.memory, |index: usize| args[index].0[0]);
+        let lane_area = |whole: Area, &(scalar, at): &(Scalar, u64)| {
+            memory.part(whole, (at / 8).into(), scalar.width().div_ceil(8).into())
+        };
+        match meaning {
+            Meaning::Load(access) => {
+                let whole = self.checked(
+                    first(0),
+                    terms.like(first(0).bits, result.bytes.into()),
+                    access,
+                    Uses::READ,
+                );
+                let load = |lane: &(Scalar, u64)| {
+                    let area = lane_area(whole, lane);
+                    let bytes = memory.load(self.state.chains[self.chain(area)], area);
+                    self.visit(area, Some(bytes));
+                    memory.typed(
+                        if self.is_source() { bytes } else { self.align_load(area, bytes) },
+                        lane.0,
+                    )
+                };
+                return result.lanes.iter().map(load).collect();
+            }
+            Meaning::Store(access) => {
+                let (lanes, layout) = &args[0];
+                let whole = self.checked(
+                    first(1),
+                    terms.like(first(1).bits, layout.bytes.into()),
+                    access,
+                    Uses::WRITE,
+                );
+                if layout
+                    .lanes
+                    .iter()
+                    .map(|(scalar, _)| u64::from(scalar.width().div_ceil(8)))
+                    .sum::<u64>()
+                    < layout.bytes
+                {
+                    self.write(whole, Content::Fill, &Lane::undef(terms, Scalar::Int(8)).parts());
+                }
+                for (&lane, shape) in lanes.iter().zip(&layout.lanes) {
+                    let (area, lane) = (lane_area(whole, shape), memory.padded(lane));
+                    // What is there already need not be written, which lets a loop leave memory as it is.
+                    if terms.word(lane.bits).is_none()
+                        || memory.load(self.state.chains[self.chain(area)], area) != lane
+                    {
+                        self.write(area, Content::Scalar, &lane.parts());
+                    }
+                }
+            }
+            Meaning::Fill(access) => {
+                let length = self.length(first(2), first(0));
+                let area = self.checked(first(0), length, access, Uses::WRITE);
+                self.write(area, Content::Fill, &first(1).parts());
+            }
+            Meaning::Copy([to, from], may_overlap) => {
+                let lengths = [0, 1].map(|pointer| self.length(first(2), first(pointer)));
+                let (read, written) = (
+                    self.checked(first(1), lengths[1], from, Uses::READ),
+                    self.checked(first(0), lengths[0], to, Uses::WRITE),
+                );
+                let [source, target] =
+                    [read, written].map(|area| area.range.expect("an address").0);
+                if !may_overlap
+                    && memory.may_overlap(Area { tag: None, ..read }, Area { tag: None, ..written })
+                    && source != target
+                {
+                    self.undefined(
+                        terms.named("overlaps", 1, [target, source, lengths[0]]),
+                        "the two sides of a memcpy may overlap",
+                    );
+                }
+                self.visit(read, None);
+                let origin = memory.visible(self.state.chains[self.chain(read)], &[read]);
+                self.write(written, Content::Copy, &[origin, source, read.base]);
+            }
+            &Meaning::Lifetime(starts) => {
+                let object = memory.object(first(0).base);
+                if let Some((object, &Storage::Stack { life: Some(chain), .. })) =
+                    object.as_ref().map(|object| (object, &object.storage))
+                {
+                    let bytes = terms.extent(object.base).map_or(0, |(_, bytes, _)| bytes);
+                    let byte = if starts {
+                        Lane::undef(terms, Scalar::Int(8))
+                    } else {
+                        Lane::poison(terms, Scalar::Int(8))
+                    };
+                    self.write(memory.area(first(0), bytes, None), Content::Fill, &byte.parts());
+                    Rc::make_mut(&mut self.state.chains)[chain] =
+                        life(memory, life_area(memory, object.start, object.base), starts);
+                }
+            }
+            _ => unreachable!("{meaning:?} touches no memory"),
+        }
+        Lanes::new()
+    }
+}

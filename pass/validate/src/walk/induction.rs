@@ -1,0 +1,393 @@
+//! Ties a loop of the target to one of the source.
+//!
+//! Each of the target's variables is guessed to be some value of the source at the start of an iteration: a
+//! variable, something computed from those, or the contents of memory. Memory is guessed to be the source's,
+//! but for *stale* areas that the target keeps in variables. A guess must hold on entry and, if it holds for
+//! one iteration, for the next. One that fails is struck off, and the target is walked again.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use pegopt_peg::model::Scalar;
+use pegopt_peg::{Loop, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::record::{Action, Cut, Event};
+use super::{Role, State, Walker};
+use crate::meaning::Lane;
+use crate::memory::{Area, Clobber, Rewrite};
+use crate::prove::Context;
+use crate::term::{Cases, Kind, Symbol, Term};
+
+/// The most areas that may be stale in one loop.
+const MAX_STALE: usize = 12;
+
+/// What earlier walks of the target have ruled out.
+#[derive(Default)]
+pub struct Guesses {
+    /// A variable, the lane of it, and the bits of the value that it is not.
+    struck: FxHashSet<(Value, usize, Term)>,
+    stale: FxHashMap<(Loop, usize), Vec<Area>>,
+    /// The chains of a loop that are not the source's.
+    apart: FxHashSet<(Loop, usize, usize)>,
+    /// Whether the last walk ruled out more.
+    pub changed: bool,
+}
+
+/// A variable's lane, the source's value that it is guessed to be, and whether others were as likely.
+struct Binding {
+    variable: Value,
+    lane: usize,
+    guess: Lane,
+    has_rivals: bool,
+}
+
+impl Walker<'_, '_> {
+    fn guesses(&mut self) -> &mut Guesses {
+        let Role::Target(guesses) = &mut self.role else {
+            unreachable!("only the target is guessed at")
+        };
+        guesses
+    }
+
+    /// The source's loop that is about to be entered or repeated, or else that the target is in or has left.
+    pub(super) fn nearest_loop(&self) -> Option<Loop> {
+        let ahead = self.next_events().into_iter().find_map(|(index, _)| {
+            match self.record.events[index].action {
+                Action::Enter(number) => Some(number),
+                _ => None,
+            }
+        });
+        let behind =
+            self.record.cuts.iter().rposition(|cut| cut.time <= self.terms.span(self.state.last).1);
+        ahead
+            .or(self.partners.last().copied())
+            .or(behind)
+            .map(|number| self.record.cuts[number].label)
+    }
+
+    fn rewritten(&self, lane: Lane, values: &mut Rewrite) -> Lane {
+        Lane::from_parts(
+            lane.parts().map(|part| self.memory.rewrite(part, Cases::ALL, u32::MAX, values)),
+        )
+    }
+
+    pub(super) fn target_loop(
+        &mut self,
+        label: Loop,
+        pass: &mut dyn FnMut(&mut Self, Range<usize>),
+    ) {
+        let (side, header, entry) =
+            (self.side, self.side.scaffold.loops[label].header, self.state.clone());
+        let initial: Vec<_> =
+            side.joins(header).map(|join| (join, self.values[join].clone())).collect();
+        for (event, cases) in self.match_events(
+            &|action| matches!(action, Action::Enter(_)),
+            "the source may not enter a loop next",
+        ) {
+            let Action::Enter(number) = event.action else { continue };
+            (self.at, self.state) = ((header, None), State { reach: cases, ..entry.clone() });
+            let (mut cut, context) = (self.record.cuts[number].clone(), self.context());
+            let mut bindings = Vec::new();
+            for (variable, lanes) in &initial {
+                self.values[*variable].clone_from(lanes);
+                bindings.extend(
+                    (0..lanes.len())
+                        .filter_map(|lane| self.bind(*variable, lane, &mut cut, &context)),
+                );
+            }
+            self.enter_memory(label, number, &event, &context);
+            (self.state.last, self.state.free) = (
+                cut.header.last,
+                if cut.header.free == cut.header.last { cut.header.free } else { entry.free },
+            );
+            let start = self.state.clone();
+            self.partners.push(number);
+            pass(self, side.span(label));
+            if self.arrive(header) {
+                self.repeat(label, number, &start, &bindings);
+            }
+            self.partners.pop();
+        }
+    }
+
+    /// The source's values that a variable might be, with how each is used.
+    fn candidates(&self, cut: &Cut, scalar: Scalar) -> Vec<(Lane, FxHashSet<u64>)> {
+        let (terms, memory) = (self.terms, self.memory);
+        let mut all: Vec<(Lane, FxHashSet<u64>)> = Vec::new();
+        let mut add = |lane: Lane, uses: &mut dyn Iterator<Item = Value>| {
+            let is_pointer = matches!(scalar, Scalar::Ptr(_));
+            let starts = lane.parts().iter().all(|&part| terms.latest(part) <= cut.time)
+                && terms.latest(lane.bits) == cut.time;
+            if starts
+                && terms.width(lane.bits) == scalar.width()
+                && is_pointer == (lane.base != Term::NO_BASE)
+            {
+                let index = all
+                    .iter()
+                    .position(|(other, _)| other.bits == lane.bits)
+                    .unwrap_or_else(|| {
+                        all.push((lane, FxHashSet::default()));
+                        all.len() - 1
+                    });
+                let named = uses.filter(|&value| self.source.function.cfg.values.is_valid(value));
+                all[index].1.extend(named.take(16).flat_map(|value| self.source.uses(value)));
+            }
+        };
+        let later = &self.record.values[cut.first_value..];
+        terms.budget.spend(later.len() as u64 / 4);
+        for &(value, lane, _) in
+            later.iter().filter(|(_, lane, _)| terms.latest(lane.bits) == cut.time)
+        {
+            add(lane, &mut [value].into_iter());
+            // A counter may have been given another width.
+            if matches!(terms.kind(lane.bits), Kind::Apply(Symbol::Input { .. }))
+                && terms.width(lane.bits) != scalar.width()
+                && lane.base == Term::NO_BASE
+            {
+                for signed in [true, false] {
+                    add(
+                        lane.derived(terms, terms.resize(lane.bits, scalar.width(), signed)),
+                        &mut [value].into_iter(),
+                    );
+                }
+            }
+        }
+        let fixed = self
+            .record
+            .visits
+            .iter()
+            .map(|visit| visit.area)
+            .filter(|area| area.range.is_some_and(|range| terms.latest(range.0) < cut.time));
+        let mut seen = FxHashSet::default();
+        for area in cut.written.iter().copied().chain(fixed) {
+            let Some((address, _)) = area
+                .range
+                .filter(|_| memory.length(area) == Some(scalar.width().div_ceil(8).into()))
+            else {
+                continue;
+            };
+            let chain =
+                cut.header.chains[memory.object(area.base).map_or(0, |object| object.chain())];
+            if terms.kind(chain) == Kind::Clobber(cut.time) && seen.insert((area.base, address)) {
+                let visits = self
+                    .record
+                    .visited
+                    .get(&(area.base, address))
+                    .into_iter()
+                    .flatten()
+                    .map(|&visit| self.record.visits[visit]);
+                add(
+                    memory.typed(memory.load(chain, area), scalar),
+                    &mut visits.filter(|visit| visit.loaded.is_some()).map(|visit| visit.by),
+                );
+            }
+        }
+        all
+    }
+
+    /// Gives a lane of a variable its value for an arbitrary iteration.
+    fn bind(
+        &mut self,
+        variable: Value,
+        lane: usize,
+        cut: &mut Cut,
+        context: &Context,
+    ) -> Option<Binding> {
+        let (terms, side, initial) = (self.terms, self.side, self.values[variable][lane]);
+        let scalar = side.function.layout(side.scaffold.cfg.values[variable].ty).lanes[lane].0;
+        let uses = if side.function.cfg.values.is_valid(variable) {
+            side.uses(variable)
+        } else {
+            FxHashSet::default()
+        };
+        let mut candidates = self.candidates(cut, scalar);
+        candidates.sort_by_cached_key(|(_, other)| {
+            std::cmp::Reverse(
+                100 * uses.intersection(other).count() / uses.union(other).count().max(1),
+            )
+        });
+        let mut fitting = Vec::new();
+        for thorough in [false, true] {
+            for (index, &(guess, _)) in
+                candidates.iter().enumerate().take(if thorough { 2 } else { 64 })
+            {
+                if fitting.len() < 2
+                    && !(thorough && !fitting.is_empty())
+                    && !self.guesses().struck.contains(&(variable, lane, guess.bits))
+                {
+                    let first = self.rewritten(guess, &mut cut.first);
+                    let fits =
+                        |prover: &mut crate::prove::Prover| prover.refines(first, initial, context);
+                    let is_hopeless =
+                        terms.word(first.bits).is_some() && terms.word(initial.bits).is_some();
+                    if if thorough && !is_hopeless {
+                        fits(self.prover)
+                    } else {
+                        self.prover.quickly(fits)
+                    } {
+                        fitting.push((index, guess));
+                    }
+                }
+            }
+        }
+        let mut options: Vec<Lane> = fitting.into_iter().map(|(_, guess)| guess).collect();
+        // It may not change at all, which is likelier than a match with a value that is used in other ways.
+        if !self.guesses().struck.contains(&(variable, lane, initial.bits)) {
+            let is_unlike = |guess: &Lane| {
+                candidates.iter().any(|(other, theirs)| {
+                    other == guess && !uses.is_empty() && theirs.is_disjoint(&uses)
+                })
+            };
+            options.insert(options.iter().position(is_unlike).unwrap_or(options.len()), initial);
+        }
+        let time = self.tick();
+        let unknown = Lane::unknown(scalar, true, |part, width| {
+            terms.apply(Symbol::Input { time, index: 0, part }, width, [])
+        });
+        self.values[variable][lane] = options.first().copied().unwrap_or(unknown);
+        let (&guess, place) = (options.first()?, self.place());
+        self.prover.note(|| {
+            format!("at {place}, a variable is {} in every iteration", terms.show(guess.bits, 3))
+        });
+        Some(Binding {
+            variable,
+            lane,
+            guess,
+            has_rivals: options.len() > 1 && options[1] != initial || guess == initial,
+        })
+    }
+
+    /// Notes that an area is stale, unless that is no help.
+    fn add_stale(&mut self, label: Loop, number: usize, area: Option<Area>) -> bool {
+        let (terms, memory, time) = (self.terms, self.memory, self.record.cuts[number].time);
+        let is_fixed = |area: &Area| {
+            area.range.is_some_and(|(address, length)| {
+                [address, length, area.base].iter().all(|&part| terms.latest(part) < time)
+            })
+        };
+        let local = |area: Area| {
+            memory
+                .object(area.base)
+                .filter(|object| object.bit != 0 || object.is_on_stack())
+                .map(|_| Area::whole(area.base))
+        };
+        let Some(area) = area.and_then(|area| Some(area).filter(is_fixed).or(local(area))) else {
+            return false;
+        };
+        let stale = self.guesses().stale.entry((label, number)).or_default();
+        let is_new = stale.len() < MAX_STALE && !stale.contains(&area);
+        stale.extend(is_new.then_some(area));
+        is_new
+    }
+
+    /// Whether the target's chain refines the source's, but for the stale areas.
+    fn same_chain(&mut self, key: (Loop, usize), chains: [Term; 2], context: &Context) -> bool {
+        let stale = self.guesses().stale.get(&key).cloned().unwrap_or_default();
+        (self.prover.mismatch, self.prover.open) = (None, None);
+        self.prover.same_memory(chains[0], chains[1], &[self.memory.everything()], &stale, context)
+    }
+
+    fn enter_memory(&mut self, label: Loop, number: usize, event: &Event, context: &Context) {
+        let (memory, cut, time) = (self.memory, self.record.cuts[number].clone(), self.tick());
+        let mut chains = self.state.chains.to_vec();
+        let mut unknown = Vec::new();
+        for chain in (0..chains.len()).filter(|&chain| self.owns[chain]).collect::<Vec<_>>() {
+            let (before, during) = (event.before.chains[chain], cut.header.chains[chain]);
+            let is_apart = self.guesses().apart.contains(&(label, number, chain));
+            let mut same = !is_apart
+                && (before == during
+                    || self.same_chain((label, number), [before, chains[chain]], context));
+            while !same
+                && !is_apart
+                && chain == 0
+                && self.add_stale(label, number, self.prover.mismatch)
+            {
+                same = self.same_chain((label, number), [before, chains[chain]], context);
+            }
+            if !same && chain == 0 {
+                self.fail(format_args!("memory may differ on entry to the loop"));
+            } else if !same {
+                self.guesses().apart.insert((label, number, chain));
+                unknown.push(chain);
+            } else if before != during {
+                chains[chain] = during;
+            }
+        }
+        let areas = self.guesses().stale.get(&(label, number)).cloned().unwrap_or_default();
+        unknown.extend((!areas.is_empty()).then_some(0));
+        memory.set_clobber(
+            time,
+            Clobber { areas, escaped: memory.clobber(cut.time).escaped, resets: None },
+        );
+        let own = self.tick();
+        memory.set_clobber(
+            own,
+            Clobber { areas: vec![memory.everything()], escaped: u128::MAX, resets: None },
+        );
+        unknown.into_iter().for_each(|chain| {
+            chains[chain] = memory.clobbered(chains[chain], if chain == 0 { time } else { own })
+        });
+        self.state.chains = Rc::new(chains);
+    }
+
+    /// Proves the guesses for the next iteration.
+    fn repeat(&mut self, label: Loop, number: usize, start: &State, bindings: &[Binding]) {
+        let fits = |action: &Action| matches!(action, Action::Repeat(other) if *other == number);
+        for (event, cases) in self.match_events(&fits, "the source may not repeat its loop next") {
+            let (mut cut, context) =
+                (self.record.cuts[number].clone(), self.context().within(cases));
+            let mut wrong = Vec::new();
+            for binding in bindings {
+                let (expected, actual) = (
+                    self.rewritten(binding.guess, &mut cut.next),
+                    self.values[binding.variable][binding.lane],
+                );
+                self.prover.open = None;
+                if !self.prover.refines(expected, actual, &context) {
+                    self.owe(
+                        false,
+                        &context,
+                        format_args!("a variable of the loop may differ in the next iteration"),
+                    );
+                    wrong.extend(self.failure.is_some().then_some(binding));
+                }
+            }
+            // One wrong guess makes right ones fail too, so the doubtful ones go first.
+            let doubtful = wrong.iter().any(|binding| binding.has_rivals);
+            for binding in wrong.iter().filter(|binding| binding.has_rivals || !doubtful) {
+                let guesses = self.guesses();
+                guesses.changed |=
+                    guesses.struck.insert((binding.variable, binding.lane, binding.guess.bits));
+            }
+            for chain in
+                (0..start.chains.len()).filter(|&chain| self.owns[chain]).collect::<Vec<_>>()
+            {
+                // Where the source writes nothing, the target must leave its own memory as it was.
+                let is_written =
+                    self.terms.kind(cut.header.chains[chain]) == Kind::Clobber(cut.time);
+                let expected =
+                    if is_written { event.before.chains[chain] } else { start.chains[chain] };
+                if self.guesses().apart.contains(&(label, number, chain))
+                    || self.same_chain(
+                        (label, number),
+                        [expected, self.state.chains[chain]],
+                        &context,
+                    )
+                {
+                    continue;
+                }
+                let mismatch = self.prover.mismatch;
+                self.owe(false, &context, format_args!("memory may differ in the next iteration"));
+                if self.failure.is_some() && !doubtful {
+                    let learned = if chain == 0 {
+                        self.add_stale(label, number, mismatch)
+                    } else {
+                        self.guesses().apart.insert((label, number, chain))
+                    };
+                    self.guesses().changed |= learned;
+                }
+            }
+        }
+    }
+}

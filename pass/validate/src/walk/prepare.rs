@@ -1,0 +1,226 @@
+//! What is worked out from a function's text before it is walked.
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+
+use cranelift_entity::SecondaryMap;
+use pegopt_peg::model::{Contract, Function, Inst, Meaning, Uses};
+use pegopt_peg::{Block, Loop, Op, Scaffold, TooDeep, Type, Value};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+pub struct Prepared<'a> {
+    pub function: &'a Function,
+    pub scaffold: Scaffold<'a>,
+    /// Each block's index in the scaffold's order.
+    pub position: SecondaryMap<Block, usize>,
+    /// For each value, its users, and which operand it is of each.
+    pub users: SecondaryMap<Value, Vec<(Value, usize)>>,
+    /// For each value, a number for what it computes that is likely to survive a transformation.
+    pub prints: SecondaryMap<Value, u64>,
+}
+
+/// Whether a call has no effect, and so is a function of its arguments and the memory that it reads.
+pub fn is_pure(contract: &Contract) -> bool {
+    let uses = contract.argument_memory | contract.hidden_memory | contract.other_memory;
+    !uses.contains(Uses::WRITE)
+        && contract.has("nounwind")
+        && contract.has("willreturn")
+        && !contract.abi.contains("convergent")
+}
+
+impl<'a> Prepared<'a> {
+    pub fn new(function: &'a Function) -> Result<Prepared<'a>, TooDeep> {
+        let scaffold = Scaffold::new(&function.cfg)?;
+        let (position, users, prints) = Default::default();
+        let mut this = Prepared { function, scaffold, position, users, prints };
+        for (value, def) in &function.cfg.values {
+            def.args
+                .iter()
+                .enumerate()
+                .for_each(|(index, &arg)| this.users[arg].push((value, index)));
+            this.prints[value] = this.label(value);
+        }
+        for (position, &block) in this.scaffold.order.iter().enumerate() {
+            this.position[block] = position;
+        }
+        for _ in 0..2 {
+            let shallow = this.prints.clone();
+            for (value, def) in function.cfg.values.iter().filter(|(_, def)| def.op != Op::Join) {
+                this.prints[value] = FxBuildHasher.hash_one((
+                    shallow[value],
+                    def.args.iter().fold(0u64, |sum, &arg| sum.wrapping_add(shallow[arg])),
+                ));
+            }
+        }
+        Ok(this)
+    }
+
+    pub fn inst(&self, value: Value) -> Option<&'a Inst> {
+        match self.function.cfg.values[value].op {
+            Op::Pure(id) | Op::Read(id) | Op::Effect(id) => Some(&self.function.insts[id as usize]),
+            _ => None,
+        }
+    }
+
+    pub fn meaning(&self, value: Value) -> Option<&'a Meaning> {
+        self.inst(value).map(|inst| &inst.meaning)
+    }
+
+    /// A number for a value's operator alone, without its promises.
+    fn label(&self, value: Value) -> u64 {
+        let def = &self.function.cfg.values[value];
+        let ty = if matches!(def.ty, Type::Other { .. }) { Type::Void } else { def.ty };
+        match (self.meaning(value), def.op) {
+            (Some(Meaning::Integer(Op::Cmp(_), _)), _) => 1,
+            (Some(Meaning::Integer(op, _)), _) => FxBuildHasher.hash_one((op, ty)),
+            (Some(Meaning::Call(call)), _) => FxBuildHasher.hash_one(&call.name),
+            (Some(meaning), _) => FxBuildHasher.hash_one((std::mem::discriminant(meaning), ty)),
+            (None, Op::Symbol(_)) => 2,
+            (None, op) => FxBuildHasher.hash_one(op),
+        }
+    }
+
+    /// Numbers for the ways in which a value is used, also through joins and by its users' users.
+    pub fn uses(&self, value: Value) -> FxHashSet<u64> {
+        let (values, mut found) = (&self.function.cfg.values, FxHashSet::default());
+        let (mut pending, mut seen) = (vec![(value, 0)], FxHashSet::default());
+        while let Some((value, via)) = pending.pop().filter(|_| seen.len() < 64) {
+            for &(user, index) in self.users[value].iter().filter(|&&(user, _)| seen.insert(user)) {
+                if values[user].op == Op::Join {
+                    pending.push((user, via));
+                    continue;
+                }
+                let constants: Vec<Op> = values[user]
+                    .args
+                    .iter()
+                    .map(|&arg| values[arg].op)
+                    .filter(|op| op.as_int().is_some())
+                    .collect();
+                let feature = FxBuildHasher.hash_one((via, self.label(user), index, constants));
+                found.insert(feature);
+                pending.extend((via == 0).then_some((user, feature)));
+            }
+        }
+        found
+    }
+
+    /// The positions of a loop's blocks.
+    pub fn span(&self, label: Loop) -> Range<usize> {
+        let data = &self.scaffold.loops[label];
+        self.position[data.header]..self.position[data.latch] + 1
+    }
+
+    /// The joins of a block of the scaffold, but for those of witnesses.
+    pub fn joins(&self, block: Block) -> impl Iterator<Item = Value> {
+        let cfg = &self.scaffold.cfg;
+        cfg.blocks[block].joins.iter().copied().filter(|&join| cfg.values[join].ty != Type::State)
+    }
+
+    /// The values of some blocks that are used beyond them.
+    pub fn live_out(&self, span: Range<usize>) -> Vec<Value> {
+        let blocks = self.scaffold.order[span.clone()]
+            .iter()
+            .filter_map(|&block| self.function.cfg.blocks.get(block));
+        let is_beyond = |&(user, _): &(Value, usize)| {
+            let block = self.scaffold.place(user).expect("no leaf").block;
+            let repeats =
+                self.function.cfg.values[user].op == Op::Join && self.position[block] == span.start;
+            repeats || !span.contains(&self.position[block])
+        };
+        blocks
+            .flat_map(|block| block.values())
+            .filter(|&value| self.users[value].iter().any(is_beyond))
+            .collect()
+    }
+
+    /// Whether every use of a pointer, and of those that `derives` says come from it, is `allowed`.
+    fn all_uses(
+        &self,
+        pointer: Value,
+        derives: impl Fn(Value) -> bool,
+        allowed: impl Fn(Value, usize) -> bool,
+    ) -> bool {
+        let (mut pending, mut seen) = (vec![pointer], FxHashSet::default());
+        while let Some(value) = pending.pop() {
+            for &(user, index) in &self.users[value] {
+                if derives(user) {
+                    pending.extend(seen.insert(user).then_some(user));
+                } else if !allowed(user, index) {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
+    /// Whether a stack object is only ever accessed directly.
+    pub fn is_private(&self, alloca: Value) -> bool {
+        let derives = |user| matches!(self.meaning(user), Some(Meaning::Gep { .. }));
+        self.all_uses(alloca, derives, |user, index| match self.meaning(user) {
+            Some(Meaning::Store(_)) => index == 1,
+            meaning => matches!(
+                meaning,
+                Some(
+                    Meaning::Load(_) | Meaning::Fill(_) | Meaning::Copy(..) | Meaning::Lifetime(_)
+                )
+            ),
+        })
+    }
+
+    /// Whether a pointer escapes only in ways that the walk sees: by being stored to shared memory, passed
+    /// to a call or returned.
+    pub fn is_tracked(&self, pointer: Value) -> bool {
+        let values = &self.function.cfg.values;
+        let derives = |user: Value| {
+            values[user].op == Op::Join
+                || matches!(
+                    self.meaning(user),
+                    Some(Meaning::Gep { .. } | Meaning::Integer(Op::Phi, _) | Meaning::Freeze)
+                )
+        };
+        self.all_uses(pointer, derives, |user, index| match self.meaning(user) {
+            Some(Meaning::Store(_)) if index == 0 => {
+                let mut address = values[user].args[1];
+                while let Some(Meaning::Gep { .. }) = self.meaning(address) {
+                    address = values[address].args[0];
+                }
+                !matches!(self.meaning(address), Some(Meaning::Alloca { .. }))
+                    || !self.is_private(address)
+            }
+            Some(Meaning::Call(call)) => {
+                !is_pure(&call.contract)
+                    || call.contract.params.get(index).is_some_and(|p| p.uncaptured)
+                    || { matches!(values[user].ty, Type::Ptr { .. }) }
+            }
+            Some(
+                Meaning::Store(_)
+                | Meaning::Load(_)
+                | Meaning::Fill(_)
+                | Meaning::Copy(..)
+                | Meaning::Lifetime(_),
+            ) => true,
+            meaning => {
+                matches!(meaning, None | Some(Meaning::Integer(Op::Cmp(_), _) | Meaning::Assume(_)))
+            }
+        })
+    }
+
+    /// Whether a stack object has markers for its lifetime, and whether one of them starts it.
+    pub fn lifetime(&self, alloca: Value) -> Option<bool> {
+        let marks = self.users[alloca].iter().filter_map(|&(user, _)| match self.meaning(user) {
+            Some(Meaning::Lifetime(starts)) => Some(*starts),
+            _ => None,
+        });
+        marks.reduce(|a, b| a | b)
+    }
+
+    /// The stack objects, with their sizes and alignments.
+    pub fn allocas(&self) -> Vec<(Value, u64, u64)> {
+        let entry = self.function.cfg.blocks[self.function.cfg.entry()].insts.iter();
+        let alloca = |&value: &Value| match self.meaning(value) {
+            Some(&Meaning::Alloca { bytes, align }) => Some((value, bytes, align)),
+            _ => None,
+        };
+        entry.filter_map(alloca).collect()
+    }
+}
