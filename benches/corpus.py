@@ -13,13 +13,12 @@ Checks:
 
 from harness import libraries, script
 from harness.report import print_report
-from harness.table import print_table
-from harness.targets import targets
+from harness.targets import judge, targets
 from harness.trial import run_trials
 
 
 def measure(context: script.Context) -> list[str]:
-    names = [name for name in libraries.CRATES if name in context.options.libraries]
+    names = context.libraries()
     subjects = [libraries.library(name) for name in names]
     timed = names if context.includes("timing") else []
     timings = {name: context.pool.submit(libraries.o2_cpu_seconds, name) for name in timed}
@@ -27,20 +26,12 @@ def measure(context: script.Context) -> list[str]:
     o2_seconds = {name: timing.result() for name, timing in timings.items()}
 
     print_report(trials, o2_seconds)
-    judged = list(targets(trials, o2_seconds))
-    print_table("Targets", [vars(target) for target in judged])
-    missed = [f"{target.goal}: {target.measured}" for target in judged if not target.met]
+    missed = judge(targets(trials, o2_seconds))
     return [failure for trial in trials for failure in trial.failures] + missed
 
 
 if __name__ == "__main__":
     parser = script.new_parser(__doc__)
-    parser.add_argument(
-        "--libraries",
-        nargs="+",
-        choices=libraries.CRATES,
-        default=libraries.CRATES,
-        help="default: all",
-    )
+    script.add_library_option(parser)
     script.add_trial_options(parser, more_steps=["timing"])
     script.main(parser, measure)

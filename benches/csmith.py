@@ -16,7 +16,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from harness import cache, script
+from harness import script
+from harness.generated import CLANG, FRONT_END, LINK, Program, choose_programs
 from harness.plugin import Plugin, Record, read_stats, warnings
 from harness.process import BenchError, Command, attempt, run, shell_line
 from harness.report import outcome_cells
@@ -26,20 +27,8 @@ CONFIGURATIONS = ("O1", "O2", "Oz", "mem2reg")
 VERDICTS = ("same", "crash", "warning", "mismatch", "differs without pass")
 FAILURES = ("crash", "warning", "mismatch")
 
-CHECKED = ["-fverify-intermediate-code", "-fno-crash-diagnostics"]
-CLANG = ["clang-22", "-c", "-w", "-I/usr/include/csmith", *CHECKED]
-# For one small object, loading LLVM takes longer than the system's linker does.
-LINK = ["cc", "program.o", "-o", "program"]
-REFERENCE_SECONDS = 1
 RUN_SECONDS = 10
 COMPILE_SECONDS = 120
-
-
-@dataclass(frozen=True)
-class Program:
-    seed: int
-    source: Path
-    checksum: str
 
 
 @dataclass(frozen=True)
@@ -47,37 +36,6 @@ class Result:
     verdict: str
     detail: str = ""
     records: list[Record] = field(default_factory=list)
-
-
-def generate(seed: int) -> Program | None:
-    """The program for this seed, unless it runs too long."""
-    csmith = ["csmith", "--seed", str(seed), "--output", "program.c"]
-    reference = recipe("O0", None)
-
-    def fill(out: Path) -> None:
-        for command in [csmith, *reference]:
-            run(command, cwd=out)
-        finished = attempt(["./program"], seconds=REFERENCE_SECONDS, cwd=out)
-        for name in ("program", "program.o"):
-            (out / name).unlink()
-        if finished.status == 0:
-            (out / "checksum").write_text(finished.stdout)
-        elif not finished.out_of_time:
-            raise BenchError(f"seed {seed}, without the pass: {finished.complaint()}")
-
-    key = [cache.version("csmith"), *map(shell_line, [csmith, *reference]), str(REFERENCE_SECONDS)]
-    entry = cache.directory(key, fill)
-    checksum = entry / "checksum"
-    return Program(seed, entry / "program.c", checksum.read_text()) if checksum.exists() else None
-
-
-def choose_programs(context: script.Context) -> list[Program]:
-    """The first programs that end in time, whatever the number of jobs."""
-    seeds = itertools.count(context.options.seed)
-    programs: list[Program] = []
-    while missing := context.options.count - len(programs):
-        programs += filter(None, context.pool.map(generate, itertools.islice(seeds, missing)))
-    return programs
 
 
 def recipe(configuration: str, plugin: Plugin | None) -> list[Command]:
@@ -88,7 +46,7 @@ def recipe(configuration: str, plugin: Plugin | None) -> list[Command]:
         return [[*CLANG, f"-{configuration}", *flags, "program.c"], LINK]
     flags = plugin.opt_flags(stats, after=["mem2reg"]) if plugin else ["-passes=mem2reg"]
     return [
-        [*CLANG, "-O1", "-Xclang", "-disable-llvm-passes", "-emit-llvm", "program.c"],
+        [*FRONT_END, "program.c"],
         ["opt-22", *flags, "program.bc", "-o", "optimized.bc"],
         ["llc-22", "-O0", "-relocation-model=pic", "-filetype=obj", "optimized.bc", "-o=program.o"],
         LINK,
@@ -148,7 +106,7 @@ def measure(context: script.Context) -> list[str]:
         return result
 
     configurations = [each for each in CONFIGURATIONS if each in context.options.configurations]
-    programs = choose_programs(context)
+    programs = choose_programs(context.options.seed, context.options.count, context.pool)
     pending = {
         (program.seed, configuration): context.pool.submit(examine, program, configuration)
         for program, configuration in itertools.product(programs, configurations)

@@ -8,6 +8,7 @@ import fcntl
 import functools
 import hashlib
 import shutil
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
@@ -17,7 +18,10 @@ from harness.process import Command, run
 
 @functools.cache
 def version(tool: str) -> str:
-    return run([tool, "--version"]).stdout
+    # Csmith writes platform.info where it runs, even for this.
+    CACHE.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=CACHE) as scratch:
+        return run([tool, "--version"], cwd=Path(scratch)).stdout
 
 
 def directory(key: Command, fill: Callable[[Path], object]) -> Path:

@@ -33,6 +33,11 @@ def _unoptimized(name: str, variant: Variant) -> list[Path]:
     return sorted((_captured() / str(variant) / CRATES[name]).glob("*.bc"))
 
 
+def front_end(name: str) -> list[Path]:
+    """The library's files as clang -O2 hands them to its first pass."""
+    return _unoptimized(name, Variant("O2", debug=False))
+
+
 def library(name: str) -> Subject:
     """The library, driven by workloads/NAME.c on the scripts in workloads/NAME/, if any."""
 
@@ -51,5 +56,5 @@ def library(name: str) -> Subject:
 
 def o2_cpu_seconds(name: str) -> float:
     """The CPU time that `opt -O2` takes on the library, measured now."""
-    modules = _unoptimized(name, Variant("O2", debug=False))
+    modules = front_end(name)
     return sum(run(["opt-22", "-O2", module, "-o", "/dev/null"]).cpu_seconds for module in modules)

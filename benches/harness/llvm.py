@@ -24,9 +24,13 @@ def optimized(module: Path, level: str) -> Path:
     return cache.product(module.name, ["opt-22", f"-{level}", module])
 
 
+def transformed(module: Path, passes: str) -> Path:
+    return cache.product(module.name, ["opt-22", f"-passes={passes}", module])
+
+
 def rewritten(module: Path) -> Path:
     """`module` after one more run of opt that does nothing: what the pass is compared with."""
-    return cache.product(module.name, ["opt-22", "-passes=verify", module])
+    return transformed(module, "verify")
 
 
 def compiled(module: Path) -> Path:

@@ -19,6 +19,7 @@ class Record:
     reason: str | None
     saturated: bool | None
     optimal: bool | None
+    rejected: bool
     ms: dict[str, float]
 
 

@@ -50,7 +50,13 @@ def shell_line(command: Command) -> str:
     return shlex.join(map(str, command))
 
 
-def attempt(command: Command, *, seconds: int = TOOL_SECONDS, cwd: Path | None = None) -> Finished:
+def attempt(
+    command: Command,
+    *,
+    seconds: int = TOOL_SECONDS,
+    memory_bytes: int | None = None,
+    cwd: Path | None = None,
+) -> Finished:
     """Run `command` for at most `seconds` of CPU time, however it ends."""
     with tempfile.TemporaryFile() as stdout, tempfile.TemporaryFile() as stderr:
         try:
@@ -59,6 +65,8 @@ def attempt(command: Command, *, seconds: int = TOOL_SECONDS, cwd: Path | None =
             )
         except OSError as error:
             raise BenchError(f"cannot run {command[0]}: {error.strerror}") from error
+        if memory_bytes:
+            resource.prlimit(child.pid, resource.RLIMIT_AS, (memory_bytes, memory_bytes))
         usage = _supervise(child, seconds)
         stdout.seek(0)
         stderr.seek(0)

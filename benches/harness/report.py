@@ -5,7 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
 from harness.plugin import OUTCOMES, Record
-from harness.table import Row, print_table
+from harness.reasons import commonest
+from harness.table import Row, percent, print_table
 from harness.trial import CHECKS, LEVELS, Change, Trial
 
 
@@ -20,6 +21,15 @@ def by_mode(trials: Sequence[Trial]) -> dict[str, list[Trial]]:
 
 def all_records(trials: Sequence[Trial]) -> list[Record]:
     return [record for trial in trials for record in trial.records]
+
+
+def candidates(trials: Sequence[Trial]) -> list[Record]:
+    """The functions for which a cheaper one was found and put to the self-check."""
+    return [
+        record
+        for record in all_records(trials)
+        if record.rejected or (record.outcome == "improved" and "check" in record.ms)
+    ]
 
 
 def total(changes: Sequence[Change]) -> Change:
@@ -56,6 +66,10 @@ def print_report(trials: Sequence[Trial], o2_seconds: Mapping[str, float]) -> No
         print_table(f"{title}: functions", [_functions(*part) for part in parts.items()])
         print_table(f"{title}: code", [*(_code(*part) for part in parts.items()), _means(group)])
         print_table(f"{title}: cost", [_cost(*part, o2_seconds) for part in parts.items()])
+        if changes := candidates(group):
+            print_table(f"{title}: self-check", [_self_check(*part) for part in parts.items()])
+            rejected = [(_cause(each), each.function) for each in changes if each.rejected]
+            print_table(f"{title}: commonest reasons for rejection", commonest(rejected))
     print_table("Skipped functions", _skipped(trials))
     print_table("Checks", [_checks(trial) for trial in trials])
 
@@ -71,6 +85,21 @@ def _functions(name: str, trials: Sequence[Trial]) -> Row:
     if name != "total" and (largest := trials[0].largest):
         row["largest function"] = f"{largest.function[:40]}: {largest.outcome}"
     return row
+
+
+def _self_check(name: str, trials: Sequence[Trial]) -> Row:
+    changes = candidates(trials)
+    rejected = sum(record.rejected for record in changes)
+    return {
+        "subject": name,
+        "candidates": len(changes),
+        "rejected": rejected,
+        "share passed": percent(len(changes) - rejected, len(changes)),
+    }
+
+
+def _cause(rejected: Record) -> str:
+    return str(rejected.reason).removeprefix("the change was not proved: ")
 
 
 def _share(flags: Sequence[bool]) -> str:

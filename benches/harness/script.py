@@ -12,7 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
-from harness.paths import PLUGIN, RUNS
+from harness.libraries import CRATES
+from harness.paths import PEGOPT, PLUGIN, RUNS
 from harness.plugin import Plugin
 from harness.process import BenchError
 from harness.trial import LEVELS, Plan
@@ -21,11 +22,29 @@ FAILURE_LINES = 16
 
 
 @dataclass(frozen=True)
-class Context:
+class Run:
+    """One run of a script."""
+
     options: argparse.Namespace
-    plugin: Plugin
     work: Path
     pool: Executor
+
+    def snapshot(self, binary: Path) -> Path:
+        """A copy of `binary`, so that rebuilding it does not disturb the run."""
+        if not binary.is_file():
+            raise BenchError(f"no file at {binary}; build it with `cargo build --release`")
+        return Path(shutil.copy(binary, self.work))
+
+    def libraries(self) -> list[str]:
+        """The libraries that the option of `add_library_option` asks for."""
+        return [name for name in CRATES if name in self.options.libraries]
+
+
+@dataclass(frozen=True)
+class Context(Run):
+    """One run of a script that measures the optimizer."""
+
+    plugin: Plugin
 
     def plan(self) -> Plan:
         """The plan that the options of `add_trial_options` ask for."""
@@ -48,18 +67,61 @@ def positive(text: str) -> int:
     return number
 
 
-def new_parser(description: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+def natural(text: str) -> int:
+    if (number := int(text)) < 0:
+        raise argparse.ArgumentTypeError("must be at least 0")
+    return number
+
+
+def bare_parser(description: str | None) -> argparse.ArgumentParser:
+    return argparse.ArgumentParser(
         description=description,
         epilog="Exit status: 0 all is well; 1 a check or target failed; 2 could not measure.",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
+
+
+def new_parser(description: str | None) -> argparse.ArgumentParser:
+    """A parser with the options that `main` needs."""
+    parser = bare_parser(description)
+    add_plugin_option(parser)
+    parser.add_argument(
+        "--parameters", default="", help="more pass parameters joined by ';', such as effort=max"
+    )
+    add_run_options(parser)
+    return parser
+
+
+def add_run_options(parser: argparse.ArgumentParser) -> None:
+    """The options that `execute` needs."""
     add = parser.add_argument
-    add("--plugin", type=Path, default=PLUGIN, help="default: target/release/libpegopt.so")
-    add("--parameters", default="", help="more pass parameters joined by ';', such as effort=max")
     add("--jobs", type=positive, default=os.cpu_count(), help="default: one per processor")
     add("--keep", action="store_true", help="keep the files of what passed, too")
-    return parser
+
+
+def add_plugin_option(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--plugin", type=Path, default=PLUGIN, help="default: target/release/libpegopt.so")
+
+
+def add_pegopt_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--pegopt", type=Path, default=PEGOPT, help="default: target/release/pegopt"
+    )
+
+
+def add_library_option(
+    parser: argparse.ArgumentParser, default: Iterable[str] = CRATES, nargs: str = "+"
+) -> None:
+    names = list(default)
+    add = parser.add_argument
+    add(
+        "--libraries",
+        nargs=nargs,
+        choices=CRATES,
+        default=names,
+        help=f"default: {' '.join(names)}",
+    )
 
 
 def add_trial_options(parser: argparse.ArgumentParser, more_steps: Iterable[str] = ()) -> None:
@@ -72,18 +134,24 @@ def add_trial_options(parser: argparse.ArgumentParser, more_steps: Iterable[str]
 
 
 def main(parser: argparse.ArgumentParser, measure: Callable[[Context], list[str]]) -> NoReturn:
+    """Like `execute`, for a script that measures the optimizer."""
+
+    def with_plugin(run: Run) -> list[str]:
+        parameters = [word for word in run.options.parameters.split(";") if word]
+        plugin = Plugin(run.snapshot(run.options.plugin), parameters)
+        return measure(Context(run.options, run.work, run.pool, plugin))
+
+    execute(parser, with_plugin)
+
+
+def execute(parser: argparse.ArgumentParser, measure: Callable[[Run], list[str]]) -> NoReturn:
     """Call `measure`, print the failures that it returns, and exit."""
     options = parser.parse_args()
-    if not options.plugin.is_file():
-        parser.error(f"no plugin at {options.plugin}; build it with `cargo build --release`")
     RUNS.mkdir(parents=True, exist_ok=True)
     work = Path(tempfile.mkdtemp(prefix=f"{Path(parser.prog).stem}-", dir=RUNS))
-    # A copy, so that rebuilding the plugin does not disturb a run.
-    library = Path(shutil.copy(options.plugin, work))
-    plugin = Plugin(library, [word for word in options.parameters.split(";") if word])
     pool = ThreadPoolExecutor(options.jobs)
     try:
-        failures = measure(Context(options, plugin, work, pool))
+        failures = measure(Run(options, work, pool))
     except BenchError as error:
         parser.exit(2, f"{parser.prog}: error: {error}\n")
     finally:

@@ -18,6 +18,10 @@ def print_table(title: str, rows: Sequence[Row]) -> None:
         print("|", " | ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]), "|")
 
 
+def percent(part: int, whole: int) -> str:
+    return f"{part / whole:.2%}" if whole else "none"
+
+
 def _cell(value: object) -> str:
     if isinstance(value, bool):
         return "ok" if value else "FAILED"
