@@ -8,6 +8,7 @@
 #include "llvm/IR/Instructions.h"
 #include "llvm/IR/Module.h"
 #include "llvm/IR/Operator.h"
+#include "llvm/Transforms/Utils/BuildLibCalls.h"
 
 using namespace llvm;
 
@@ -45,25 +46,23 @@ char *pegopt_opcode_name(const Instruction *I) { return LLVMCreateMessage(I->get
 char *pegopt_attributes(const Value *V, unsigned Index) {
   return message([&](raw_ostream &Out) {
     auto *Call = dyn_cast<CallBase>(V);
-    const Function *F = Call ? Call->getCalledFunction() : cast<Function>(V);
-    for (AttributeList List : {Call ? Call->getAttributes() : AttributeList(), F ? F->getAttributes() : AttributeList()})
-      for (Attribute A : List.getAttributes(Index)) {
-        if (A.isTypeAttribute()) {
-          Type *T = A.getValueAsType();
-          const DataLayout &DL = Call ? Call->getDataLayout() : F->getDataLayout();
-          Out << Attribute::getNameFromAttrKind(A.getKindAsEnum()) << '('
-              << (T->isSized() ? DL.getTypeAllocSize(T).getKnownMinValue() : 0) << ", ";
-          printType(Out, T);
-          Out << ")\n";
-        } else if (!A.isStringAttribute() || A.getKindAsString().contains("-math")) {
-          Out << A.getAsString() << '\n';
-        }
+    const Function *F = Call ? Call->getFunction() : cast<Function>(V);
+    for (Attribute A : (Call ? Call->getAttributes() : F->getAttributes()).getAttributes(Index)) {
+      if (A.isTypeAttribute()) {
+        Type *T = A.getValueAsType();
+        Out << Attribute::getNameFromAttrKind(A.getKindAsEnum()) << '('
+            << (T->isSized() ? F->getDataLayout().getTypeAllocSize(T).getKnownMinValue() : 0) << ", ";
+        printType(Out, T);
+        Out << ")\n";
+      } else if (!A.isStringAttribute() || A.getKindAsString().contains("-math")) {
+        Out << A.getAsString() << '\n';
       }
+    }
   });
 }
 
 unsigned pegopt_memory_uses(const Value *V) {
-  MemoryEffects All = isa<CallBase>(V) ? cast<CallBase>(V)->getMemoryEffects() : cast<Function>(V)->getMemoryEffects();
+  MemoryEffects All = (isa<CallBase>(V) ? cast<CallBase>(V)->getAttributes() : cast<Function>(V)->getAttributes()).getMemoryEffects();
   ModRefInfo Other = All.getModRef(IRMemLocation::Other) | All.getModRef(IRMemLocation::ErrnoMem);
   ModRefInfo Hidden = All.getWithoutLoc(IRMemLocation::ArgMem)
                           .getWithoutLoc(IRMemLocation::Other)
@@ -76,14 +75,24 @@ bool pegopt_has_body(const Function *F) {
   return !F->isDeclaration() || F->isIntrinsic() || F->hasFnAttribute("pegopt-has-body");
 }
 
-bool pegopt_is_library_call(const CallBase *Call) {
+Function *pegopt_library_twin(const CallBase *Call, Module **Scratch) {
   thread_local std::optional<std::pair<Triple, TargetLibraryInfoImpl>> Known;
   const Triple &Target = Call->getModule()->getTargetTriple();
   if (!Known || Known->first != Target)
     Known.emplace(Target, TargetLibraryInfoImpl(Target));
   TargetLibraryInfo Info(Known->second, Call->getFunction());
   LibFunc Which;
-  return Info.getLibFunc(*Call, Which) && Info.has(Which);
+  if (!Info.getLibFunc(*Call, Which) || !Info.has(Which) || !Call->getCalledFunction()->isDeclaration())
+    return nullptr;
+  if (!*Scratch) {
+    *Scratch = new Module("", Call->getContext());
+    (*Scratch)->setDataLayout(Call->getDataLayout());
+    (*Scratch)->setTargetTriple(Target);
+  }
+  StringRef Name = Call->getCalledFunction()->getName();
+  auto *Twin = cast<Function>((*Scratch)->getOrInsertFunction(Name, Call->getFunctionType()).getCallee());
+  inferNonMandatoryLibFuncAttrs(*Twin, Info);
+  return Twin;
 }
 
 char *pegopt_operation_text(const Instruction *I) {

@@ -95,7 +95,7 @@ struct Reader<'ctx> {
 /// An operand, and which of LLVM's it is.
 type Operands = SmallVec<[(Value, Option<u32>); 4]>;
 
-fn instructions(block: LLVMBasicBlockRef) -> impl Iterator<Item = LLVMValueRef> {
+pub(crate) fn instructions(block: LLVMBasicBlockRef) -> impl Iterator<Item = LLVMValueRef> {
     list(unsafe { LLVMGetFirstInstruction(block) }, |inst| unsafe { LLVMGetNextInstruction(inst) })
 }
 

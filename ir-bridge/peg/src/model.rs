@@ -147,8 +147,8 @@ pub struct Attributes {
     pub dereferenceable: u64,
     /// The same, unless it is null.
     pub dereferenceable_or_null: u64,
-    /// A value in none of these half-open, wrapping ranges is poison, unless there are none.
-    pub ranges: Vec<(Word, Word)>,
+    /// Lists of half-open, wrapping ranges. A value that misses all of one list is poison.
+    pub ranges: Vec<Vec<(Word, Word)>>,
     /// What it points to is reached through it alone.
     pub noalias: bool,
     /// The callee keeps no way to reach what it points to, unless perhaps by returning it.

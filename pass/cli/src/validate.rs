@@ -1,13 +1,16 @@
 //! `pegopt validate`.
 
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use inkwell::attributes::AttributeLoc;
 use inkwell::context::Context;
 use inkwell::module::Module;
 use inkwell::targets::{InitializationConfig, Target};
 use inkwell::values::FunctionValue;
 use pegopt::{Finding, Validation, Watcher};
+use pegopt_llvm::{Callees, direct_callees};
 use pegopt_validate::Options;
 
 use crate::{Error, Status, files};
@@ -84,6 +87,7 @@ fn definitions<'ctx>(module: &Module<'ctx>) -> Vec<(String, FunctionValue<'ctx>)
     module.get_functions().filter(|function| function.count_basic_blocks() > 0).map(name).collect()
 }
 
+/// Callees go before their callers, which can then rely on what was proved of their results.
 fn two_modules<'ctx>(
     source: &Module<'ctx>,
     target: &Module<'ctx>,
@@ -91,24 +95,55 @@ fn two_modules<'ctx>(
     options: Options,
     printer: &mut Printer,
 ) {
-    let wanted = |module| {
-        definitions(module)
-            .into_iter()
-            .filter(|(name, _)| only.is_none_or(|only| only == name))
-            .collect::<Vec<_>>()
-    };
-    let (ours, theirs) = (wanted(source), wanted(target));
-    let mut unpaired: std::collections::BTreeMap<String, FunctionValue> =
-        theirs.into_iter().collect();
-    for (name, function) in ours {
-        printer.print(&match unpaired.remove(&name) {
-            Some(other) => Validation::of(&name, [function, other], options),
-            None => Validation::unknown(&name, "the target does not define it"),
-        });
+    let (ours, theirs) = (definitions(source), BTreeMap::from_iter(definitions(target)));
+    let names: HashMap<FunctionValue, &str> =
+        ours.iter().map(|(name, function)| (*function, name.as_str())).collect();
+    let mut callees = Callees::default();
+    for (name, function) in &ours {
+        theirs.get(name).inspect(|&&other| callees.pair(*function, other, false));
     }
-    unpaired.keys().for_each(|name| {
-        printer.print(&Validation::unknown(name, "the source does not define it"))
-    });
+    let (mut entered, mut records) = (HashSet::new(), HashMap::new());
+    let is_wanted = |name: &str| only.is_none_or(|only| only == name);
+    for (name, function) in ours.iter().filter(|(name, _)| is_wanted(name)) {
+        let mut pending = vec![(*function, false)];
+        while let Some((function, is_ready)) = pending.pop() {
+            let Some((&name, &other)) =
+                names.get(&function).and_then(|name| Some((name, theirs.get(*name)?)))
+            else {
+                continue;
+            };
+            if is_ready {
+                let record = Validation::of(name, [function, other], &callees, options);
+                callees.pair(function, other, record.verdict <= Finding::Proved);
+                records.insert(name, record);
+            } else if entered.insert(function) {
+                pending.push((function, true));
+                let promises =
+                    |function: FunctionValue<'ctx>| function.attributes(AttributeLoc::Return);
+                let promises_more = |callee: &FunctionValue<'ctx>| {
+                    names
+                        .get(callee)
+                        .and_then(|name| theirs.get(*name))
+                        .is_some_and(|&other| promises(other) != promises(*callee))
+                };
+                pending.extend(
+                    direct_callees(function)
+                        .into_iter()
+                        .filter(promises_more)
+                        .map(|callee| (callee, false)),
+                );
+            }
+        }
+        printer.print(
+            &records
+                .remove(name.as_str())
+                .unwrap_or_else(|| Validation::unknown(name, "the target does not define it")),
+        );
+    }
+    let known: HashSet<&str> = names.into_values().collect();
+    for name in theirs.keys().filter(|name| is_wanted(name) && !known.contains(name.as_str())) {
+        printer.print(&Validation::unknown(name, "the source does not define it"));
+    }
 }
 
 fn required<'ctx>(
@@ -143,7 +178,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
         two_modules(&source, &target, arguments.function.as_deref(), options, &mut printer);
     } else {
         let [ours, theirs] = ["src", "tgt"].map(|name| required(&source, name, &arguments.source));
-        printer.print(&Validation::of("src", [ours?, theirs?], options));
+        printer.print(&Validation::of("src", [ours?, theirs?], &Callees::default(), options));
     }
     printer.finish()
 }

@@ -8,7 +8,9 @@ use std::time::Instant;
 
 use inkwell::values::FunctionValue;
 use pegopt_engine::{Budget, Rules, optimize};
-use pegopt_llvm::{Analyses, CostTables, Invalid, Lifted, Unsupported, describe, has_attribute};
+use pegopt_llvm::{
+    Analyses, Callees, CostTables, Invalid, Lifted, Unsupported, describe, has_attribute,
+};
 use pegopt_peg::{Goal, Peg, Scaffold, TooDeep};
 
 use pegopt_validate::{Verdict, validate};
@@ -162,7 +164,10 @@ impl Pass {
         }
 
         let start = Instant::now();
-        let source = self.checks.then(|| describe(function, &record.function)).transpose()?;
+        let source = self
+            .checks
+            .then(|| describe(function, &record.function, &Callees::default()))
+            .transpose()?;
         let described = start.elapsed();
         // Even a draft that is dropped renumbers the blocks.
         *touched = true;
@@ -172,7 +177,11 @@ impl Pass {
         if let Some(source) = source {
             let mut options = pegopt_validate::Options::default();
             options.prove_only = true;
-            let verdict = validate(&source, &describe(function, &record.function)?, options);
+            let verdict = validate(
+                &source,
+                &describe(function, &record.function, &Callees::default())?,
+                options,
+            );
             record.spent("check", start.elapsed() - written + described);
             if let Verdict::Unknown(reason) = verdict {
                 (record.outcome, record.cost_after, record.rejected) =

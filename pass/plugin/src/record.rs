@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use inkwell::values::FunctionValue;
-use pegopt_llvm::describe;
+use pegopt_llvm::{Callees, describe};
 use pegopt_validate::{Options, Verdict, validate};
 use serde::{Deserialize, Serialize};
 
@@ -82,9 +82,14 @@ impl Validation {
     }
 
     /// Compares two valid functions under one name. An internal failure is an unknown verdict.
-    pub fn of(name: &str, pair: [FunctionValue; 2], options: Options) -> Validation {
+    pub fn of(
+        name: &str,
+        pair: [FunctionValue; 2],
+        callees: &Callees,
+        options: Options,
+    ) -> Validation {
         let (start, mut record) = (Instant::now(), Validation::unknown(name, ""));
-        let compare = || match pair.map(|function| describe(function, name)) {
+        let compare = || match pair.map(|function| describe(function, name, callees)) {
             [Ok(source), Ok(target)] => {
                 record.loops = source.cfg.has_cycle();
                 validate(&source, &target, options)

@@ -4,6 +4,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::{Path, PathBuf};
 
 use inkwell::module::Module;
+use pegopt_llvm::Callees;
 use pegopt_validate::Options;
 
 use crate::pass::warn;
@@ -84,7 +85,9 @@ impl<'a> Watcher<'a> {
                 function,
                 &format!("the result is invalid: {}", fault.to_string_lossy().trim()),
             ),
-            (Some(functions), _) => Validation::of(function, functions, self.options),
+            (Some(functions), _) => {
+                Validation::of(function, functions, &Callees::default(), self.options)
+            }
             (None, _) => {
                 Validation::unknown(function, "the pass works on more than one function at a time")
             }

@@ -3,7 +3,6 @@
 
 use std::rc::Rc;
 
-use pegopt_peg::model::Meaning;
 use pegopt_peg::{Flags, Loop, Op};
 use rustc_hash::FxHashSet;
 
@@ -19,6 +18,9 @@ use crate::walk::{Failure, Guesses, Plans, Record, Role, Shape, walk};
 const MAX_WALKS: usize = 24;
 /// The most choices of shapes.
 const MAX_SHAPES: usize = 10;
+
+/// The most iterations of a loop that the target has unrolled.
+const MAX_UNROLLED: u32 = 40;
 
 /// Why there is no proof.
 #[derive(Default)]
@@ -46,8 +48,7 @@ pub fn prove(
 ) -> Result<Vec<String>, NoProof> {
     let [source, target] = sides.map(|side| side.function);
     let refuse = |reason: String| NoProof { reason, ..NoProof::default() };
-    let calls = target.insts.iter().any(|inst| matches!(inst.meaning, Meaning::Call(_)));
-    if let Some(promise) = new_promise_in(&source.contract, &target.contract, calls) {
+    if let Some(promise) = new_promise_in(&source.contract, &target.contract, false) {
         return Err(refuse(format!("the function promises `{promise}`, unlike the source")));
     } else if source.big_endian != target.big_endian {
         return Err(refuse("the two functions have different data layouts".into()));
@@ -171,22 +172,35 @@ impl Search<'_> {
             .map(Shape::Rotated);
         let silent = (data.must_progress || source.function.contract.has("willreturn"))
             .then_some(Shape::Silent);
-        let blocks = |side: &Prepared| side.function.cfg.blocks.len();
-        let may_unroll = span.len() * 8 < 4000;
-        match target.scaffold.loops.len().cmp(&scaffold.loops.len()) {
-            std::cmp::Ordering::Less => silent
-                .into_iter()
-                .chain(may_unroll.then_some(Shape::Peeled(40)))
-                .chain(rotations)
-                .collect(),
-            std::cmp::Ordering::Greater => {
-                [Shape::Doubled].into_iter().chain(rotations).chain([Shape::Peeled(1)]).collect()
-            }
-            std::cmp::Ordering::Equal if blocks(target) > blocks(source) + 2 => {
-                [Shape::Peeled(1)].into_iter().chain(rotations).chain([Shape::Peeled(2)]).collect()
-            }
-            std::cmp::Ordering::Equal => rotations.chain([Shape::Peeled(1)]).collect(),
-        }
+        let tests = |side: &Prepared| {
+            let leaves = |label: Loop, block| {
+                side.scaffold.cfg.blocks[block]
+                    .targets
+                    .iter()
+                    .any(|&to| !side.span(label).contains(&side.position[to]))
+            };
+            side.scaffold.loops.iter().filter(|&(label, data)| leaves(label, data.latch)).count()
+        };
+        let size = |side: &Prepared| side.function.insts.len();
+        let own_size: usize = scaffold.order[span.clone()]
+            .iter()
+            .filter_map(|&block| source.function.cfg.blocks.get(block))
+            .map(|block| block.insts.len() - 1)
+            .sum();
+        let growth = target.scaffold.loops.len().cmp(&scaffold.loops.len());
+        let mut shapes = Vec::new();
+        shapes.extend(silent.filter(|_| growth.is_lt()));
+        shapes.extend(growth.is_gt().then_some(Shape::Doubled));
+        shapes.extend(rotations.filter(|_| {
+            tests(target) > tests(source)
+                || growth.is_lt()
+                || (exits(data.header) && size(target) > size(source))
+        }));
+        shapes.extend((growth.is_lt() && own_size < 200).then_some(Shape::Peeled(MAX_UNROLLED)));
+        let copies =
+            (2 * size(target).saturating_sub(size(source))).div_ceil(own_size.max(1)).min(3) as u32;
+        shapes.extend((1..=copies.max(u32::from(own_size < 16))).map(Shape::Peeled));
+        shapes
     }
 
     fn attempt(&mut self, plans: &Plans) -> Option<Failure> {

@@ -83,7 +83,7 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
                 [&sides[0], &sides[1]],
                 may_be_undef,
                 options.explain,
-                3_000_000 + 3_000 * size as u64,
+                700_000 + 400 * size as u64,
             )
         };
         let failure = match prove(!options.assume_no_undef) {

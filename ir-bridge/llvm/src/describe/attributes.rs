@@ -71,8 +71,12 @@ const OTHER_METADATA: [&str; 7] = [
     "tbaa.struct",
 ];
 
-fn lines(value: LLVMValueRef, index: u32) -> Vec<String> {
-    unsafe { message(shim::pegopt_attributes(value, index)) }.lines().map(String::from).collect()
+fn lines(values: &[LLVMValueRef], index: u32) -> Vec<String> {
+    let text: Vec<String> = values
+        .iter()
+        .map(|&value| unsafe { message(shim::pegopt_attributes(value, index)) })
+        .collect();
+    text.iter().flat_map(|text| text.lines()).map(String::from).collect()
 }
 
 fn sort(line: String, promises: &mut BTreeSet<String>, abi: &mut BTreeSet<String>) {
@@ -93,9 +97,9 @@ fn range(text: &str) -> Option<(Word, Word)> {
     word(low).zip(word(high)).filter(|(low, high)| low != high)
 }
 
-fn attributes(value: LLVMValueRef, index: u32) -> Attributes {
+fn attributes(values: &[LLVMValueRef], index: u32) -> Attributes {
     let mut all = Attributes::default();
-    for line in lines(value, index) {
+    for line in lines(values, index) {
         let (name, argument) = line.split_once(['(', ' ']).unwrap_or((&line, ""));
         let argument = argument.strip_suffix(')').unwrap_or(argument);
         let number =
@@ -113,9 +117,7 @@ fn attributes(value: LLVMValueRef, index: u32) -> Attributes {
             "readonly" => all.uses &= Uses::READ,
             "writeonly" => all.uses &= Uses::WRITE,
             "range" => match range(argument) {
-                Some(range) if all.ranges.iter().all(|&other| other == range) => {
-                    all.ranges = vec![range]
-                }
+                Some(range) => all.ranges.push(vec![range]),
                 _ => _ = all.promises.insert(line),
             },
             _ => {
@@ -129,18 +131,24 @@ fn attributes(value: LLVMValueRef, index: u32) -> Attributes {
     all
 }
 
-/// The contract of a function, or of a call with so many arguments.
-pub fn contract(value: LLVMValueRef, params: u32) -> Contract {
-    let uses = |shift: u32| {
-        Uses::from_bits_truncate((unsafe { shim::pegopt_memory_uses(value) } >> shift) as u8)
-    };
+/// What some calls and functions promise of one result.
+pub fn result(values: &[LLVMValueRef]) -> Attributes {
+    attributes(values, LLVMAttributeReturnIndex)
+}
+
+/// The contract that a function, or a call with so many arguments and any declarations of its callee, make.
+pub fn contract(values: &[LLVMValueRef], params: u32) -> Contract {
+    let all = values
+        .iter()
+        .fold(u32::MAX, |all, &value| all & unsafe { shim::pegopt_memory_uses(value) });
+    let uses = |shift: u32| Uses::from_bits_truncate((all >> shift) as u8);
     let (mut promises, mut abi) = Default::default();
-    lines(value, LLVMAttributeFunctionIndex)
+    lines(values, LLVMAttributeFunctionIndex)
         .into_iter()
         .for_each(|line| sort(line, &mut promises, &mut abi));
     Contract {
-        params: (1..=params).map(|index| attributes(value, index)).collect(),
-        result: attributes(value, LLVMAttributeReturnIndex),
+        params: (1..=params).map(|index| attributes(values, index)).collect(),
+        result: result(values),
         argument_memory: uses(0),
         hidden_memory: uses(2),
         other_memory: uses(4),
@@ -165,7 +173,7 @@ fn is_node(operand: LLVMValueRef) -> bool {
     !operand.is_null() && unsafe { !LLVMIsAMDNode(operand).is_null() }
 }
 
-impl Describer {
+impl Describer<'_> {
     fn metadata(&self, inst: LLVMValueRef, kind: &str) -> Option<LLVMValueRef> {
         unsafe {
             if LLVMHasMetadata(inst) == 0 {
@@ -238,8 +246,8 @@ impl Describer {
             let ranges =
                 operands(node).chunks(2).map(|ends| word(&ends[0]).zip(word(&ends[1]))).collect();
             match ranges {
-                Some(ranges) if all.ranges.is_empty() => all.ranges = ranges,
-                _ => {
+                Some(ranges) => all.ranges.push(ranges),
+                None => {
                     _ = all
                         .promises
                         .insert(format!("!range {}", unsafe { crate::shim::text(node) }))

@@ -55,7 +55,7 @@ pub fn element_type(ty: LLVMTypeRef, index: u32) -> LLVMTypeRef {
     }
 }
 
-impl Describer {
+impl Describer<'_> {
     fn scalar(&self, ty: LLVMTypeRef) -> Option<Scalar> {
         unsafe {
             match LLVMGetTypeKind(ty) {

@@ -45,7 +45,7 @@ fn arithmetic(name: &str) -> Option<(Op, bool)> {
     Some((op, sign == "s"))
 }
 
-impl Describer {
+impl Describer<'_> {
     pub(super) fn instruction(&mut self, inst: LLVMValueRef) -> Inst {
         let is_call =
             unsafe { matches!(LLVMGetInstructionOpcode(inst), LLVMCall | LLVMInvoke | LLVMCallBr) };
@@ -53,8 +53,10 @@ impl Describer {
             .then(|| unsafe { LLVMIsAFunction(LLVMGetCalledValue(inst)) })
             .filter(|f| !f.is_null());
         let callee_name = callee.map(|callee| unsafe { name(callee) }.escape_ascii().to_string());
-        let contract =
-            is_call.then(|| attributes::contract(inst, unsafe { LLVMGetNumArgOperands(inst) }));
+        let twin = callee
+            .map(|_| unsafe { shim::pegopt_library_twin(inst, &mut self.scratch) })
+            .filter(|twin| !twin.is_null());
+        let contract = is_call.then(|| self.contract_of_call(inst, callee, twin));
         let mut result =
             contract.as_ref().map_or_else(Attributes::default, |contract| contract.result.clone());
         self.add_result_metadata(inst, &mut result);
@@ -92,7 +94,7 @@ impl Describer {
                 title,
             },
             None => {
-                let is_library = is_call && unsafe { shim::pegopt_is_library_call(inst) };
+                let is_library = twin.is_some();
                 let has_body = callee.is_some_and(|f| unsafe { shim::pegopt_has_body(f) });
                 let call = Call {
                     contract: Contract { result, ..self.call_contract(inst, contract) },
@@ -114,6 +116,34 @@ impl Describer {
                 Inst { meaning: Meaning::Call(call.into()), result: None, fast, title }
             }
         }
+    }
+
+    fn contract_of_call(
+        &self,
+        call: LLVMValueRef,
+        callee: Option<LLVMValueRef>,
+        twin: Option<LLVMValueRef>,
+    ) -> Contract {
+        let callee = callee.filter(|&callee| unsafe {
+            LLVMGlobalGetValueType(callee) == LLVMGetCalledFunctionType(call)
+        });
+        let stand_in = callee.and_then(|callee| self.callees.0.get(&callee));
+        let declaration = stand_in.map_or(callee, |stand_in| Some(stand_in.declaration));
+        let mut sources: Vec<LLVMValueRef> =
+            [call].into_iter().chain(declaration).chain(twin).collect();
+        let mut contract = attributes::contract(&sources, unsafe { LLVMGetNumArgOperands(call) });
+        if let Some(proved) = stand_in.and_then(|stand_in| stand_in.proved) {
+            sources.push(proved);
+            contract.result = attributes::result(&sources);
+        }
+        if self.never_unwinds && unsafe { !LLVMIsACallInst(call).is_null() } {
+            contract.promises.insert("nounwind".into());
+        }
+        if unsafe { LLVMGetNumOperandBundles(call) } > 0 {
+            (contract.argument_memory, contract.hidden_memory, contract.other_memory) =
+                (Uses::all(), Uses::all(), Uses::all());
+        }
+        contract
     }
 
     /// Completes a call's contract, or makes one for an instruction without a model.
@@ -142,6 +172,9 @@ impl Describer {
             }
         });
         contract.abi.insert(unsafe { message(shim::pegopt_operation_text(inst)) });
+        if unsafe { !LLVMIsAAllocaInst(inst).is_null() } {
+            contract.promises.insert("allockind(\"alloc\")".into());
+        }
         let access = self.access(inst, 1);
         contract.promises.extend(
             access.promises.into_iter().chain(access.tag.map(|tag| format!("!tbaa {tag:?}"))),

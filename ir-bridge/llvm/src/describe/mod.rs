@@ -7,6 +7,7 @@ mod constants;
 mod instructions;
 mod shim;
 
+use std::marker::PhantomData;
 use std::sync::Arc;
 
 use inkwell::llvm_sys::core::*;
@@ -16,19 +17,73 @@ use inkwell::values::{AsValueRef, FunctionValue};
 use pegopt_peg::model::{Function, Global, TypeTag};
 use rustc_hash::FxHashMap;
 
-use crate::read::Detail;
+use crate::read::{Detail, instructions};
 use crate::shim::{list, name};
 use crate::{Lifted, Unsupported, has_attribute};
 
-struct Describer {
+struct StandIn {
+    declaration: LLVMValueRef,
+    proved: Option<LLVMValueRef>,
+}
+
+/// How calls of functions that exist in two versions are described, so that both versions of a caller see
+/// the same callee. Each version of the callee answers for its own promises when it is validated.
+#[derive(Default)]
+pub struct Callees<'ctx>(FxHashMap<LLVMValueRef, StandIn>, PhantomData<FunctionValue<'ctx>>);
+
+impl<'ctx> Callees<'ctx> {
+    /// Calls of either function get the source's contract. Once the target is `proved` to refine the source,
+    /// what it promises of its result is true of both.
+    pub fn pair(&mut self, source: FunctionValue<'ctx>, target: FunctionValue<'ctx>, proved: bool) {
+        let [declaration, target] = [source, target].map(|function| function.as_value_ref());
+        if unsafe {
+            constants::type_text(LLVMGlobalGetValueType(declaration))
+                == constants::type_text(LLVMGlobalGetValueType(target))
+        } {
+            self.0.extend(
+                [declaration, target].map(|callee| {
+                    (callee, StandIn { declaration, proved: proved.then_some(target) })
+                }),
+            );
+        }
+    }
+}
+
+/// The functions that a function calls by name.
+pub fn direct_callees(function: FunctionValue) -> Vec<FunctionValue> {
+    let blocks = list(unsafe { LLVMGetFirstBasicBlock(function.as_value_ref()) }, |block| unsafe {
+        LLVMGetNextBasicBlock(block)
+    });
+    let calls = blocks.flat_map(instructions).filter(|&inst| unsafe {
+        !LLVMIsACallInst(inst).is_null() || !LLVMIsAInvokeInst(inst).is_null()
+    });
+    calls
+        .filter_map(|call| unsafe { FunctionValue::new(LLVMIsAFunction(LLVMGetCalledValue(call))) })
+        .collect()
+}
+
+struct Describer<'a> {
+    callees: &'a Callees<'a>,
     module: LLVMModuleRef,
     function: LLVMValueRef,
+    /// Holds declarations of library functions, once there are any.
+    scratch: LLVMModuleRef,
     own_name: String,
+    /// Whether an exception may not leave the function, and so none of its plain calls.
+    never_unwinds: bool,
     globals: FxHashMap<(LLVMValueRef, bool), Arc<Global>>,
     tags: FxHashMap<LLVMValueRef, Option<Arc<TypeTag>>>,
     fingerprints: FxHashMap<LLVMValueRef, u64>,
     /// The number of distinct metadata nodes so far.
     distinct: u64,
+}
+
+impl Drop for Describer<'_> {
+    fn drop(&mut self) {
+        if !self.scratch.is_null() {
+            unsafe { LLVMDisposeModule(self.scratch) };
+        }
+    }
 }
 
 /// The name of a value, or its position among its kind.
@@ -41,16 +96,30 @@ fn title(value: LLVMValueRef, prefix: &str, index: usize) -> String {
 
 /// Describes a function that LLVM's verifier accepts. Where it refers to itself, it does so by `own_name`,
 /// so that two versions of a recursive function can be compared.
-pub fn describe(function: FunctionValue, own_name: &str) -> Result<Function, Unsupported> {
+pub fn describe(
+    function: FunctionValue,
+    own_name: &str,
+    callees: &Callees,
+) -> Result<Function, Unsupported> {
     let lifted = Lifted::read_with(function, Detail::ControlOnly)?;
     let raw = function.as_value_ref();
     let module = unsafe { LLVMGetGlobalParent(raw) };
     let (globals, tags, fingerprints) = Default::default();
     let own_name = own_name.as_bytes().escape_ascii().to_string();
-    let mut describer =
-        Describer { module, function: raw, own_name, globals, tags, fingerprints, distinct: 1 };
+    let mut describer = Describer {
+        callees,
+        module,
+        function: raw,
+        scratch: std::ptr::null_mut(),
+        never_unwinds: has_attribute(function, "nounwind"),
+        own_name,
+        globals,
+        tags,
+        fingerprints,
+        distinct: 1,
+    };
 
-    let mut contract = attributes::contract(raw, function.count_params());
+    let mut contract = attributes::contract(&[raw], function.count_params());
     contract.abi.insert(format!("cc{}", function.get_call_conventions()));
     if let Some(personality) = function.get_personality_function() {
         contract.abi.insert(format!("personality {}", personality.get_name().to_string_lossy()));

@@ -8,14 +8,16 @@ unsafe extern "C" {
     /// A type's structure, without the names of structs.
     pub fn pegopt_type_text(ty: LLVMTypeRef) -> *mut c_char;
     pub fn pegopt_opcode_name(inst: LLVMValueRef) -> *mut c_char;
-    /// A line for each attribute at an index of a function, or of a call and its callee. One with a type
+    /// A line for each attribute at an index of a function or a call. One with a type
     /// reads `name(bytes, type)`. Of the string attributes, only those about floats are listed.
     pub fn pegopt_attributes(value: LLVMValueRef, index: u32) -> *mut c_char;
     /// Two bits each, from the lowest, for argument, hidden and other memory.
     pub fn pegopt_memory_uses(value: LLVMValueRef) -> u32;
     /// Whether LLVM knows what a function does: it is defined here or, for a saved pair, where it came from.
     pub fn pegopt_has_body(function: LLVMValueRef) -> bool;
-    pub fn pegopt_is_library_call(call: LLVMValueRef) -> bool;
+    /// For a call of the C library, a declaration with the attributes that LLVM knows the function to have,
+    /// in a module that is made if need be; else null.
+    pub fn pegopt_library_twin(call: LLVMValueRef, scratch: &mut LLVMModuleRef) -> LLVMValueRef;
     /// All of an instruction but its operands, attributes and metadata.
     pub fn pegopt_operation_text(inst: LLVMValueRef) -> *mut c_char;
     pub fn pegopt_fast_math(inst: LLVMValueRef) -> u32;

@@ -57,6 +57,11 @@ fn compare(terms: &Terms, outcomes: u8, a: Term, b: Term) -> Term {
 
 fn decode(word: Word, scalar: Scalar) -> Option<f64> {
     match scalar {
+        Scalar::Float(16) => {
+            let (bits, sign) =
+                (word.unsigned() as u32 & 0x7fff, if word.signed() < 0 { -1.0 } else { 1.0 });
+            (bits < 0x7c00).then(|| sign * f64::from(f32::from_bits(bits << 13)) * 2f64.powi(112))
+        }
         Scalar::Float(32) => Some(f32::from_bits(word.unsigned() as u32).into()),
         Scalar::Float(64) => Some(f64::from_bits(word.unsigned() as u64)),
         _ => None,
@@ -166,7 +171,21 @@ pub fn compute(
             if name.starts_with("fpto") {
                 own = terms.named(&format!("{name} to i{width} overflows"), 1, [a]);
             }
-            terms.named(name, width, operands)
+            let widened = terms
+                .node(a)
+                .args
+                .first()
+                .copied()
+                .filter(|&x| name == "fptrunc" && terms.width(x) == width);
+            match widened.filter(|&x| terms.named("fpext", terms.width(a), [x]) == a) {
+                Some(original) => original,
+                // The source's `fmuladd` may be fused.
+                None if name == "fma" => machine
+                    .prefer(terms.named(name, width, operands.clone()), |terms| {
+                        terms.named("fmuladd", width, operands)
+                    }),
+                None => terms.named(name, width, operands),
+            }
         }
     };
     let lane = strict(machine, &|| format!("{:?}!range", inst.meaning), args, bits, own, false);

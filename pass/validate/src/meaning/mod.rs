@@ -152,7 +152,8 @@ pub trait Machine {
     /// The cases in which the condition of a select holds.
     fn select_cases(&mut self, condition: Lane) -> Cases;
 
-    /// Picks between two terms that are equal wherever the present instruction is no poison.
+    /// Picks between two terms for the present instruction. The other must be equal to the usual one
+    /// wherever that is no poison, or else be a choice that the source has.
     fn prefer(&self, usual: Term, _other: impl FnOnce(&Terms) -> Term) -> Term {
         usual
     }
@@ -442,9 +443,9 @@ pub fn compute(
         }
         &Meaning::Checked(op, signed) => each
             .map(|(lane, scalar)| {
-                let (pair, terms) = (across(lane), machine.terms());
+                let (pair, terms) = (&across(lane)[..2], machine.terms());
                 if lane < count / 2 {
-                    return integer(machine, op, Flags::empty(), scalar.width(), &pair);
+                    return integer(machine, op, Flags::empty(), scalar.width(), pair);
                 }
                 let flag = if signed { Flags::NSW } else { Flags::NUW };
                 let bits = terms.breaks(
@@ -456,7 +457,7 @@ pub fn compute(
                 strict(
                     machine,
                     &|| format!("{op} overflows {signed}"),
-                    &pair,
+                    pair,
                     bits,
                     Term::FALSE,
                     false,
@@ -468,7 +469,7 @@ pub fn compute(
             .collect(),
         &Meaning::Order(signed) => each
             .map(|(lane, scalar)| {
-                let (pair, terms) = (across(lane), machine.terms());
+                let (pair, terms) = (&across(lane)[..2], machine.terms());
                 let less = if signed { Predicate::Slt } else { Predicate::Ult };
                 let below = |a: usize| {
                     terms.resize(
@@ -478,7 +479,7 @@ pub fn compute(
                     )
                 };
                 let bits = terms.sub(below(1), below(0));
-                strict(machine, &|| format!("order {signed}"), &pair, bits, Term::FALSE, false)
+                strict(machine, &|| format!("order {signed}"), pair, bits, Term::FALSE, false)
             })
             .collect(),
         &Meaning::Reduce(op) => {
@@ -492,10 +493,17 @@ pub fn compute(
                 .collect()
         }
         Meaning::Float(_) | Meaning::FloatCompare(_) => {
+            // An intrinsic's last operand is its callee.
+            let arity = args
+                .iter()
+                .take_while(|(_, layout)| !matches!(layout.lanes[0].0, Scalar::Ptr(_)))
+                .count();
             let types: SmallVec<[Scalar; 3]> =
                 args.iter().map(|(_, layout)| layout.lanes[0].0).collect();
-            each.map(|(lane, scalar)| float::compute(machine, inst, &across(lane), &types, scalar))
-                .collect()
+            each.map(|(lane, scalar)| {
+                float::compute(machine, inst, &across(lane)[..arity], &types, scalar)
+            })
+            .collect()
         }
         Meaning::Bitcast => bitcast(machine, &args[0].0, result, big_endian),
         Meaning::PtrToInt | Meaning::IntToPtr => each

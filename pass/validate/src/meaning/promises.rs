@@ -1,8 +1,7 @@
 //! What attributes, metadata and assumptions do to the values that they are about.
 
-use pegopt_peg::Predicate;
 use pegopt_peg::model::Attributes;
-use pegopt_peg::semantics::Domain;
+use pegopt_peg::{Predicate, Word};
 
 use super::{Lane, Lanes, Machine, Operand};
 use crate::term::{Term, Terms};
@@ -29,18 +28,20 @@ pub fn apply_attributes(
             causes.extend(attributes.nonnull.then(|| terms.not(terms.is_nonzero(lane.bits))));
             causes.push(misaligned(terms, lane.bits, attributes.align));
         }
-        let outside =
-            attributes.ranges.iter().filter(|(low, _)| low.width() == terms.width(lane.bits)).map(
-                |(low, high)| {
-                    let size = terms.like(lane.bits, high.unsigned().wrapping_sub(low.unsigned()));
-                    terms.compare(
-                        Predicate::Uge,
-                        terms.offset(lane.bits, low.unsigned().wrapping_neg()),
-                        size,
-                    )
-                },
-            );
-        causes.extend(outside.reduce(|all, one| terms.and(all, one)));
+        let outside = |(low, high): &(Word, Word)| {
+            let size = terms.like(lane.bits, high.unsigned().wrapping_sub(low.unsigned()));
+            terms.compare(
+                Predicate::Uge,
+                terms.offset(lane.bits, low.unsigned().wrapping_neg()),
+                size,
+            )
+        };
+        causes.extend(
+            attributes
+                .ranges
+                .iter()
+                .filter_map(|list| list.iter().map(outside).reduce(|all, one| terms.and(all, one))),
+        );
         lane.poison = terms.any(causes);
 
         let is_set = terms.is_nonzero(lane.bits);

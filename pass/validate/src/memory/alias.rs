@@ -12,7 +12,7 @@ use pegopt_peg::model::TypeTag;
 use rustc_hash::FxHashMap;
 
 use super::{Area, Memory, Storage};
-use crate::term::{BASE_WIDTH, Content, Kind, Symbol, Tag, Term};
+use crate::term::{BASE_WIDTH, Content, Kind, Symbol, Term};
 
 pub enum Overlap {
     None,
@@ -69,7 +69,7 @@ fn tags_may_alias(a: &TypeTag, b: &TypeTag) -> bool {
 
 impl Memory<'_> {
     /// The type just under the root is that of bytes, and says nothing.
-    pub fn tag(&self, tag: Option<&Arc<TypeTag>>) -> Tag {
+    pub fn tag(&self, tag: Option<&Arc<TypeTag>>) -> Option<u32> {
         let tag = tag.filter(|tag| tag.path.len() > 2)?;
         let (numbers, tags) = &mut *self.aliases.tags.borrow_mut();
         Some(*numbers.entry(tag.clone()).or_insert_with(|| {
@@ -85,7 +85,7 @@ impl Memory<'_> {
         (tag.accessed..tag.path.len()).filter_map(|from| self.tag(Some(&scalar(from)))).collect()
     }
 
-    pub fn types_differ(&self, a: Tag, b: Tag) -> bool {
+    pub fn types_differ(&self, a: Option<u32>, b: Option<u32>) -> bool {
         let Some((a, b)) = a.zip(b).filter(|(a, b)| a != b) else { return false };
         let tags = &self.aliases.tags.borrow().1;
         let differ = || !tags_may_alias(&tags[a as usize], &tags[b as usize]);
@@ -210,7 +210,7 @@ impl Memory<'_> {
         }
         match self.by_offsets(a, b) {
             Overlap::Unknown
-                if self.types_differ(a.tag, b.tag)
+                if self.types_differ(a.tag.ty, b.tag.ty)
                     || self.too_large(a, b)
                     || self.too_large(b, a) =>
             {

@@ -29,7 +29,7 @@ pub struct Area {
 
 impl Area {
     pub fn whole(base: Term) -> Area {
-        Area { base, range: None, tag: None }
+        Area { base, range: None, tag: Tag::NONE }
     }
 
     pub fn of_write(write: &Node) -> Option<Area> {
@@ -108,7 +108,11 @@ impl<'a> Memory<'a> {
         let range = area.range.map(|(address, _)| {
             (self.terms.offset(address, offset), self.terms.like(address, bytes))
         });
-        Area { range, ..area }
+        Area {
+            range,
+            tag: Tag { is_aligned: area.tag.is_aligned && range == area.range, ..area.tag },
+            ..area
+        }
     }
 
     pub fn write(&self, memory: Term, area: Area, content: Content, operands: &[Term]) -> Term {
@@ -223,6 +227,7 @@ impl<'a> Memory<'a> {
                     match self.overlap(Area::of_write(&node).expect("a write"), area) {
                         Overlap::None => {}
                         Overlap::At(offset) => break self.load_from(memory, content, offset, area),
+                        Overlap::Unknown if self.rewrites(&node, area) => {}
                         Overlap::Unknown => break self.unresolved(memory, area),
                     }
                 }
@@ -247,6 +252,22 @@ impl<'a> Memory<'a> {
         lane
     }
 
+    /// Whether a write leaves an area as it is even if it hits it, as it writes what was loaded from there.
+    fn rewrites(&self, write: &Node, area: Area) -> bool {
+        let Kind::Write(Content::Scalar, Tag { is_aligned: true, .. }) = write.kind else {
+            return false;
+        };
+        let is_load = matches!(self.terms.kind(write.args[4]), Kind::Load(..) | Kind::Choice);
+        is_load
+            && area.tag.is_aligned
+            && area.range.is_some_and(|range| range.1 == write.args[3])
+            && {
+                let before = self.load(write.args[0], area);
+                [before.bits, before.poison] == write.args[4..6]
+                    && [before.base, Term::NO_BASE].contains(&write.args[6])
+            }
+    }
+
     /// Memory without the newest writes that none of some areas can see.
     pub fn visible(&self, mut memory: Term, areas: &[Area]) -> Term {
         let terms = self.terms;
@@ -269,7 +290,10 @@ impl<'a> Memory<'a> {
             self.length(area).expect("a length") as u32,
         );
         // No write is left for a tag to pass.
-        let tag = area.tag.filter(|_| !matches!(self.terms.kind(memory), Kind::Origin(_)));
+        let tag = Tag {
+            ty: area.tag.ty.filter(|_| !matches!(self.terms.kind(memory), Kind::Origin(_))),
+            is_aligned: false,
+        };
         let part = |part, width| {
             self.terms.make(Kind::Load(part, bytes, tag), width, [memory, address, area.base])
         };
@@ -311,7 +335,7 @@ impl<'a> Memory<'a> {
             let source = Area {
                 base: write.args[6],
                 range: Some((write.args[5], write.args[3])),
-                tag: None,
+                tag: Tag::NONE,
             };
             return self.load(write.args[4], self.part(source, offset.unsigned_abs(), bytes));
         }
@@ -383,6 +407,7 @@ impl<'a> Memory<'a> {
         let node = terms.node(chosen);
         let result = match node.kind {
             _ if chosen != term => self.rewrite(chosen, care, depth, replace),
+            Kind::Load(..) | Kind::Apply(_) if replace.stops_at_loads => term,
             Kind::Among(cases) if care == Cases::ALL => {
                 terms.among(terms.substitute_subjects(cases, &mut |subject| {
                     self.rewrite(subject, care, depth - 1, replace)
@@ -420,6 +445,28 @@ impl<'a> Memory<'a> {
         result
     }
 
+    /// A term with these bits for each literal undef near its top.
+    pub fn resolve_undef(&self, term: Term, bits: u128) -> Term {
+        let terms = self.terms;
+        let undefs = terms
+            .leaves(term)
+            .iter()
+            .copied()
+            .filter(|&leaf| terms.kind(leaf) == Kind::Apply(Symbol::Undef))
+            .collect::<Vec<_>>();
+        let done = undefs.iter().map(|&undef| (undef, terms.like(undef, bits))).collect();
+        if undefs.is_empty() {
+            term
+        } else {
+            self.rewrite(
+                term,
+                Cases::ALL,
+                u32::MAX,
+                &mut Rewrite { done, from_time: 0, stops_at_loads: true },
+            )
+        }
+    }
+
     /// A term as it is within some cases.
     pub fn specialize(&self, term: Term, care: Cases) -> Term {
         if care == Cases::ALL { term } else { self.rewrite(term, care, 8, &mut Rewrite::default()) }
@@ -432,4 +479,6 @@ pub struct Rewrite {
     pub done: FxHashMap<Term, Term>,
     /// Terms that depend only on earlier events stay as they are.
     pub from_time: u32,
+    /// Loads and unknown functions stay as they are.
+    pub stops_at_loads: bool,
 }

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Context, Prover};
 use crate::memory::Rewrite;
-use crate::term::{Cases, Kind, Symbol, Term, Terms};
+use crate::term::{Cases, Kind, Symbol, Tag, Term, Terms};
 
 /// How many choices deep a condition is taken apart.
 const MAX_SPLITS: u32 = 6;
@@ -188,6 +188,17 @@ impl Prover<'_> {
         left
     }
 
+    /// The unknowns of the last few facts.
+    pub(super) fn latest_leaves(&self) -> Vec<Term> {
+        self.facts
+            .all
+            .iter()
+            .rev()
+            .take(4)
+            .flat_map(|fact| self.terms.leaves(fact.never).to_vec())
+            .collect()
+    }
+
     /// The atoms of facts and assumptions that share unknowns with these.
     pub(super) fn atoms_near(&mut self, leaves: &[Term], unless: Term) -> Vec<Term> {
         let terms = self.terms;
@@ -316,7 +327,11 @@ impl Prover<'_> {
         let (terms, sets, node) = (self.terms, &self.terms.cases, self.terms.node(atom));
         let mut near = self.atoms_near(&terms.leaves(atom), context.unless);
         let family = |kind| {
-            if let Kind::Load(part, bytes, _) = kind { Kind::Load(part, bytes, None) } else { kind }
+            if let Kind::Load(part, bytes, _) = kind {
+                Kind::Load(part, bytes, Tag::NONE)
+            } else {
+                kind
+            }
         };
         near.retain(|&other| other != atom && family(terms.kind(other)) == family(node.kind));
         let mut left = context.care;

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use super::{Context, Prover};
 use crate::meaning::Lane;
 use crate::memory::Area;
-use crate::term::{Cases, Content, Kind, Node, Term};
+use crate::term::{Cases, Content, Kind, Node, Tag, Term};
 
 /// A longer write is compared only with one of the same shape.
 const MAX_BYTES: u128 = 512;
@@ -227,8 +227,11 @@ impl Prover<'_> {
             return false;
         }
         if content == Content::Copy {
-            let read =
-                Area { base: ours.args[6], range: Some((ours.args[5], ours.args[3])), tag: None };
+            let read = Area {
+                base: ours.args[6],
+                range: Some((ours.args[5], ours.args[3])),
+                tag: Tag::NONE,
+            };
             return self.same_memory(ours.args[4], theirs.args[4], &[read], &[], context);
         }
         let [ours, theirs] =

@@ -3,7 +3,10 @@
 //! Each proof climbs: the same term; the same structure, case by case; a fact of the source; and last a
 //! small query for the solver on just the parts that differ.
 
+mod circuit;
+mod encode;
 mod facts;
+mod invariants;
 mod memory;
 mod query;
 mod solver;
@@ -13,6 +16,7 @@ use std::rc::Rc;
 
 use facts::Facts;
 pub use facts::{Fact, Lookahead};
+pub use invariants::Induction;
 use pegopt_peg::Word;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -67,6 +71,12 @@ pub struct Prover<'a> {
     facts: Facts,
     /// Whether the solver may be asked.
     pub thorough: bool,
+    /// How many of the levels of queries are used.
+    levels: usize,
+    inductions: Vec<Induction>,
+    /// The variables and conditions that invariants have been sought for.
+    strengthened: FxHashSet<Term>,
+    is_inducting: bool,
     /// For a pair of terms, cases in which they are known to be equal, and those that were looked at.
     agreements: FxHashMap<(Term, Term), (Cases, Cases)>,
     memories: FxHashMap<(Term, Term, Rc<[Area]>), Vec<memory::Proved>>,
@@ -92,6 +102,10 @@ impl<'a> Prover<'a> {
             memory,
             facts,
             thorough: true,
+            levels: solver::LEVELS.len(),
+            inductions: Vec::new(),
+            strengthened: FxHashSet::default(),
+            is_inducting: false,
             agreements,
             memories,
             widened,
@@ -107,6 +121,7 @@ impl<'a> Prover<'a> {
     pub fn reset(&mut self) {
         (self.facts, self.agreements, self.memories, self.widened, self.answers) =
             Default::default();
+        (self.inductions, self.strengthened) = Default::default();
     }
 
     pub fn note(&mut self, step: impl FnOnce() -> String) {
@@ -123,6 +138,14 @@ impl<'a> Prover<'a> {
         result
     }
 
+    /// Tries something with small queries only.
+    pub fn lightly<T>(&mut self, attempt: impl FnOnce(&mut Self) -> T) -> T {
+        let levels = std::mem::replace(&mut self.levels, 1);
+        let result = attempt(self);
+        self.levels = levels;
+        result
+    }
+
     /// Whether the target's value may stand for the source's.
     pub fn refines(&mut self, source: Lane, target: Lane, context: &Context) -> bool {
         if source == target || source.poison == Term::TRUE {
@@ -135,7 +158,15 @@ impl<'a> Prover<'a> {
         let unless = terms.any([context.unless, source.poison]);
         let context =
             Context { unless, loads_agree: loads_agree && context.loads_agree, ..context.clone() };
-        self.same(source.bits, target.bits, &context)
+        // The source may resolve its literal undefs as it likes, if that makes it no more poisonous.
+        let is_free = source.undef != Term::FALSE
+            && source.poison == self.memory.resolve_undef(source.poison, 0);
+        let resolved = |this: &mut Self, bits| {
+            let chosen = this.memory.resolve_undef(source.bits, bits);
+            chosen != source.bits && this.same(chosen, target.bits, &context)
+        };
+        (self.same(source.bits, target.bits, &context)
+            || (is_free && (resolved(self, 0) || resolved(self, u128::MAX))))
             && (source.poison == target.poison || self.never(target.poison, &context))
             && self.same_base(source, target, &context)
     }

@@ -1,6 +1,7 @@
 //! Chooses what the solver is told: the claim, and the tests and facts that share unknowns with it. A query
 //! starts small and shallow and grows only if it has to. Leaving something out never makes a claim provable.
 
+use pegopt_peg::Op;
 use rustc_hash::FxHashSet;
 
 use super::solver::{LEVELS, Outcome};
@@ -10,8 +11,7 @@ use crate::term::{Cases, Kind, Symbol, Term};
 impl Prover<'_> {
     /// Whether a condition can hold at all, with nothing assumed.
     pub(super) fn is_identity(&mut self, differs: Term) -> bool {
-        differs == Term::FALSE
-            || (0..2).any(|level| self.ask(vec![differs], level, false) == Outcome::Impossible)
+        differs == Term::FALSE || self.ask(vec![differs], 0, false) == Outcome::Impossible
     }
 
     /// Whether the solver finds that a condition cannot hold in a context.
@@ -22,7 +22,13 @@ impl Prover<'_> {
             return false;
         }
         let mut previous = (Vec::new(), Outcome::Unknown);
-        for level in 0..LEVELS.len() {
+        for level in 0..self.levels {
+            if level == 1
+                && self.strengthen(condition, context)
+                && self.lightly(|this| this.impossible(condition, context))
+            {
+                return true;
+            }
             let claims = self.claims(condition, context, level);
             if claims == previous.0 && previous.1 == Outcome::Possible {
                 continue;
@@ -55,6 +61,9 @@ impl Prover<'_> {
         leaves.extend(
             focus.iter().flat_map(|&subject| terms.leaves(terms.subject(subject)).to_vec()),
         );
+        if condition == Term::TRUE && leaves.is_empty() {
+            leaves.extend(self.latest_leaves());
+        }
         let (subjects, families) = (sets.subjects(context.care), self.families(condition));
         let mut facts: Vec<Term> = Vec::new();
         for _ in 0..limits.rounds {
@@ -141,6 +150,17 @@ impl Prover<'_> {
             }
             Kind::Outside => level > 0 || families.contains(&Kind::Outside),
             Kind::Choice => level > 0,
+            Kind::Op(Op::And) | Kind::Any => {
+                let is_unknown =
+                    |part: Term| matches!(self.terms.kind(part), Kind::Apply(Symbol::Input { .. }));
+                self.terms
+                    .node(atom)
+                    .args
+                    .iter()
+                    .all(|&part| is_unknown(part) || self.may_help(part, families, level))
+            }
+            // The low bits of an address.
+            Kind::Op(Op::Trunc) => level > 0 || families.contains(&Kind::Op(Op::Trunc)),
             _ => true,
         }
     }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{Context, Prover};
 use crate::memory::Area;
-use crate::term::{Cases, Kind, Node, Symbol, Term};
+use crate::term::{Cases, Kind, Node, Symbol, Tag, Term};
 
 type Pairs = SmallVec<[(Term, Term); 4]>;
 
@@ -219,7 +219,10 @@ impl Prover<'_> {
         }
         pairs.iter().rev().all(|&(a, b)| match terms.width(a) {
             0 => {
-                let area = Area { tag: seen(&ours).tag.or(seen(&theirs).tag), ..seen(&ours) };
+                let area = Area {
+                    tag: Tag { ty: seen(&ours).tag.ty.or(seen(&theirs).tag.ty), is_aligned: false },
+                    ..seen(&ours)
+                };
                 self.same_memory(a, b, &[area], &[], context)
             }
             _ => self.same(a, b, context),

@@ -112,23 +112,23 @@ impl<'a> Interpreter<'a, '_, '_> {
         ))
     }
 
-    /// Lets the callee write all over what it may, if calls do so in this world.
+    /// Lets the callee write all over what it may, if calls do so in this world. What it leaves in a stack
+    /// object that it is lent is not made up, since checkers disagree about that.
     fn overwrite(&mut self, call: &Call, args: &[Operand], number: u32) {
         let (contract, own) = (&call.contract, &self.function.contract);
         let is_free = |uses: Uses| uses.contains(Uses::WRITE);
         // Where the function limits the use of a parameter, what it points to may be anything shared.
         let is_unlimited = is_free(own.other_memory & own.argument_memory)
             && own.params.iter().all(|param| is_free(param.uses));
-        if !self.world.calls_write {
-            return;
-        } else if is_free(contract.other_memory & contract.argument_memory)
+        if self.world.calls_write
+            && is_free(contract.other_memory & contract.argument_memory)
             && is_unlimited
             && contract.params.iter().all(|param| is_free(param.uses))
         {
             self.heap.epoch = number;
             self.heap.written.retain(|&(block, _), _| !self.world.is_shared(block));
         }
-        for (index, ((lanes, _), attributes)) in args.iter().zip(&contract.params).enumerate() {
+        for ((lanes, _), attributes) in args.iter().zip(&contract.params) {
             let place = lanes.first().and_then(|&lane| self.world.locate(lane));
             let Some((block, _)) = place.filter(|&(block, _)| {
                 self.world.blocks[block].owner == Owner::Frame { is_copy: false }
@@ -140,7 +140,7 @@ impl<'a> Interpreter<'a, '_, '_> {
                 && !self.heap.dead.contains(&block)
             {
                 self.heap.written.retain(|&(other, _), _| other != block);
-                self.heap.overwritten.insert(block, (number, usize::MAX - index));
+                self.heap.lent.insert(block);
             }
         }
     }

@@ -7,7 +7,7 @@ use pegopt_peg::model::{Access, Attributes, Layout, Meaning, Scalar, Uses};
 use super::machine::Interpreter;
 use super::world::{Owner, World};
 use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes, misaligned};
-use crate::term::{Tag, Term};
+use crate::term::Term;
 
 /// A longer copy or fill is not carried out.
 const MAX_BYTES: u128 = 1024;
@@ -17,9 +17,8 @@ const MAX_BYTES: u128 = 1024;
 pub struct Heap {
     /// By block and offset.
     pub written: BTreeMap<(usize, u64), Lane>,
-    /// For a block that a call has overwritten, that call's number from 1, and the place under which the
-    /// world keeps the bytes.
-    pub overwritten: BTreeMap<usize, (u32, usize)>,
+    /// The stack objects that a callee may have written.
+    pub lent: BTreeSet<usize>,
     /// The number of the last call that overwrote all shared blocks.
     pub epoch: u32,
     pub dead: BTreeSet<usize>,
@@ -44,27 +43,20 @@ impl World<'_> {
         attributes: &Attributes,
     ) -> Option<Vec<Lane>> {
         let (terms, memory, count) = (self.terms, self.memory, scalar.width().div_ceil(8));
-        let shared =
-            (self.is_shared(block) && self.blocks[block].is_writable).then_some(heap.epoch);
-        let (epoch, place) = heap
-            .overwritten
-            .get(&block)
-            .copied()
-            .filter(|&(call, _)| Some(call) >= shared)
-            .unwrap_or((shared.unwrap_or(0), block));
+        let epoch =
+            if self.is_shared(block) && self.blocks[block].is_writable { heap.epoch } else { 0 };
         let mut drawn = None;
         let mut byte = |this: &mut Self, index: u32| {
             let at = offset + u64::from(index);
             match (
                 heap.written.get(&(block, at)),
-                this.bytes.get(&(epoch, place, at)),
+                this.bytes.get(&(epoch, block, at)),
                 this.blocks[block].owner.clone(),
             ) {
                 _ if heap.dead.contains(&block) => Some(Lane::poison(terms, Scalar::Int(8))),
                 (Some(&byte), ..) | (_, Some(&byte), _) => Some(byte),
-                (.., Owner::Frame { is_copy: false }) if epoch == 0 => {
-                    Some(Lane::undef(terms, Scalar::Int(8)))
-                }
+                _ if heap.lent.contains(&block) => None,
+                (.., Owner::Frame { is_copy: false }) => Some(Lane::undef(terms, Scalar::Int(8))),
                 (.., Owner::Global(global))
                     if global.is_constant && (global.is_exact || global.is_function) =>
                 {
@@ -102,7 +94,7 @@ impl World<'_> {
                     Some(
                         *this
                             .bytes
-                            .entry((epoch, place, at))
+                            .entry((epoch, block, at))
                             .or_insert(memory.slice(drawn?, index, 1)),
                     )
                 }
@@ -115,7 +107,14 @@ impl World<'_> {
 impl Interpreter<'_, '_, '_> {
     /// The run is unclear if it lets a pointer go that it has promised not to capture.
     pub fn capture(&self, lanes: &[Lane]) -> Option<()> {
-        let param = |lane: &Lane| self.world.bases.get(&lane.base).and_then(|&(_, param)| param);
+        let same = |lane: &Lane| {
+            self.world
+                .params
+                .iter()
+                .position(|param| param[..] == [*lane] && lane.base != Term::NO_BASE)
+        };
+        let param =
+            |lane: &Lane| self.world.bases.get(&lane.base).map_or(same(lane), |&(_, param)| param);
         let is_bound = |index: usize| {
             self.function.contract.params[index]
                 .promises
@@ -166,7 +165,7 @@ impl Interpreter<'_, '_, '_> {
             terms.constant(1, (!is_allowed).into()),
             "memory may be used in a way that is not allowed",
         );
-        let tag: Tag = self.world.memory.tag(access.tag.as_ref());
+        let tag = self.world.memory.tag(access.tag.as_ref());
         for at in (offset as u64..).take(bytes as usize).filter(|_| tag.is_some()) {
             let earlier = self.heap.tags.entry((block, at)).or_default();
             earlier
@@ -244,6 +243,9 @@ impl Interpreter<'_, '_, '_> {
                 if !matches!(self.world.blocks[block].owner, Owner::Frame { .. }) {
                     self.capture(lanes)?;
                 }
+                // Where the bits of an odd width go in the first byte is not settled.
+                (!memory.big_endian || layout.lanes.iter().all(|lane| lane.0.width() % 8 == 0))
+                    .then_some(())?;
                 let mut bytes = vec![undef; layout.bytes as usize];
                 for (&lane, &(scalar, at)) in lanes.iter().zip(&layout.lanes) {
                     (0..scalar.width().div_ceil(8)).for_each(|index| {
@@ -284,7 +286,7 @@ impl Interpreter<'_, '_, '_> {
             &Meaning::Lifetime(starts) => {
                 let (block, _) = self.world.locate(first(0))?;
                 self.heap.written.retain(|&(other, _), _| other != block);
-                self.heap.overwritten.remove(&block);
+                self.heap.lent.remove(&block);
                 self.changes += u64::from(if starts {
                     self.heap.dead.remove(&block)
                 } else {

@@ -72,7 +72,7 @@ pub struct World<'a> {
     /// For a base, its block, and the parameter that it comes from.
     pub bases: FxHashMap<Term, (usize, Option<usize>)>,
     pub params: Vec<Lanes>,
-    /// The bytes that were there, by the call that put them, the place and the offset.
+    /// The bytes that were there, by the call that put them, the block and the offset.
     pub bytes: FxHashMap<(u32, usize, u64), Lane>,
     /// The results of calls.
     pub results: FxHashMap<(String, Vec<Term>), Lanes>,
@@ -290,7 +290,8 @@ impl<'a> World<'a> {
             }
             (Scalar::Ptr(width), _) => self.draw_pointer(width, attributes, param),
             _ => {
-                let range = attributes.ranges.first().filter(|_| self.rng.u8(..4) > 0);
+                let range =
+                    attributes.ranges.iter().flatten().next().filter(|_| self.rng.u8(..4) > 0);
                 let number = self.number(scalar);
                 let within = |(low, high): &(Word, Word)| {
                     let size =

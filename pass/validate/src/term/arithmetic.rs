@@ -113,7 +113,7 @@ impl Terms {
     }
 
     /// The operands of a term if it has this operator, and else the term.
-    pub(super) fn operands(&self, kind: Kind, term: Term) -> SmallVec<[Term; 4]> {
+    pub fn operands(&self, kind: Kind, term: Term) -> SmallVec<[Term; 4]> {
         let node = self.node(term);
         if node.kind == kind && node.args.len() <= MAX_FLAT {
             node.args.clone()
@@ -328,8 +328,23 @@ impl Terms {
         let too_far = op
             .is_shift()
             .then(|| self.compare(Predicate::Uge, args[1], self.like(args[1], width.into())));
+        let [a, b] = [args[0], args[args.len() - 1]].map(|arg| self.known(arg).greatest());
+        let greatest = match op {
+            Op::Add => a.checked_add(b),
+            Op::Mul => a.checked_mul(b).map(|product| product.max(a).max(b)),
+            Op::Shl => {
+                u32::try_from(b).ok().filter(|&b| b <= a.leading_zeros().min(127)).map(|b| a << b)
+            }
+            _ => None,
+        };
+        let fits = |flag: &Flags| {
+            greatest.is_some_and(|greatest| {
+                greatest.unbounded_shr(width - u32::from(*flag == Flags::NSW)) == 0
+            })
+        };
         let broken = flags
             .iter()
+            .filter(|flag| !fits(flag))
             .map(|flag| self.make(Kind::Breaks(op, flag, width), 1, args.iter().copied()));
         self.any(broken.chain(too_far))
     }

@@ -83,8 +83,18 @@ pub enum Content {
     Copy,
 }
 
-/// The number of a tag of type-based alias analysis.
-pub type Tag = Option<u32>;
+/// What an access promises, beside its place.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Tag {
+    /// The number of its tag of type-based alias analysis.
+    pub ty: Option<u32>,
+    /// Its address is a multiple of its size, so it overlaps another such of that size wholly or not at all.
+    pub is_aligned: bool,
+}
+
+impl Tag {
+    pub const NONE: Tag = Tag { ty: None, is_aligned: false };
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {

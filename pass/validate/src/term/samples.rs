@@ -9,7 +9,7 @@ use pegopt_peg::Word;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::{Cases, Kind, Term, Terms, evaluate};
+use super::{Cases, Kind, Tag, Term, Terms, evaluate};
 
 const SAMPLES: usize = 6;
 /// Only the newest of a term's unknowns are kept.
@@ -44,7 +44,9 @@ impl Terms {
             };
             match node.kind {
                 Kind::Among(cases) => self.holds_on(cases, index).into(),
-                Kind::Load(part, ..) => noise(Kind::Load(part, 0, None), &words[..1]).unsigned(),
+                Kind::Load(part, ..) => {
+                    noise(Kind::Load(part, 0, Tag::NONE), &words[..1]).unsigned()
+                }
                 kind => evaluate(&node, &words).unwrap_or_else(|| noise(kind, &words)).unsigned(),
             }
         });

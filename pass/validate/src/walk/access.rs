@@ -9,7 +9,7 @@ use super::frame::{life, life_area};
 use super::record::Visit;
 use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes, misaligned, varying};
 use crate::memory::{Area, Object, Storage};
-use crate::term::{Content, Kind, Part, Symbol, Term};
+use crate::term::{Content, Kind, Part, Symbol, Tag, Term};
 
 impl Walker<'_, '_> {
     /// A condition on the object of a base, for each one that a choice is between.
@@ -53,7 +53,7 @@ impl Walker<'_, '_> {
     }
 
     /// Whether the object is constant, or the function has promised not to use it so.
-    fn forbidden(&self, base: Term, usage: Uses) -> Term {
+    pub(super) fn forbidden(&self, base: Term, usage: Uses) -> Term {
         let (terms, function) = (self.terms, self.side.function);
         let (contract, object) = (&function.contract, self.memory.object(base));
         let param = function
@@ -152,6 +152,9 @@ impl Walker<'_, '_> {
             }
         }
         let tag = memory.tag(access.tag.as_ref());
+        let is_aligned = terms
+            .number(length)
+            .is_some_and(|bytes| bytes.is_power_of_two() && bytes <= access.align.into());
         let weaker =
             tag.filter(|_| self.is_source()).map_or(Vec::new(), |tag| memory.weaker_tags(tag));
         let types = tag.into_iter().chain(weaker).map(|tag| format!("not of type {tag}"));
@@ -163,7 +166,11 @@ impl Walker<'_, '_> {
                 "a promise of the access's metadata may not hold",
             );
         }
-        Area { base: pointer.base, range: Some((pointer.bits, length)), tag }
+        Area {
+            base: pointer.base,
+            range: Some((pointer.bits, length)),
+            tag: Tag { ty: tag, is_aligned },
+        }
     }
 
     fn chain(&self, area: Area) -> usize {
@@ -275,7 +282,10 @@ impl Walker<'_, '_> {
                 let [source, target] =
                     [read, written].map(|area| area.range.expect("an address").0);
                 if !may_overlap
-                    && memory.may_overlap(Area { tag: None, ..read }, Area { tag: None, ..written })
+                    && memory.may_overlap(
+                        Area { tag: Tag::NONE, ..read },
+                        Area { tag: Tag::NONE, ..written },
+                    )
                     && source != target
                 {
                     self.undefined(
@@ -298,7 +308,11 @@ impl Walker<'_, '_> {
                     } else {
                         Lane::poison(terms, Scalar::Int(8))
                     };
-                    self.write(memory.area(first(0), bytes, None), Content::Fill, &byte.parts());
+                    self.write(
+                        memory.area(first(0), bytes, Tag::NONE),
+                        Content::Fill,
+                        &byte.parts(),
+                    );
                     Rc::make_mut(&mut self.state.chains)[chain] =
                         life(memory, life_area(memory, object.start, object.base), starts);
                 }

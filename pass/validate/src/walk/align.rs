@@ -20,6 +20,8 @@ const WINDOW: usize = 10;
 #[derive(Default)]
 pub(super) struct Adopted {
     values: FxHashMap<Term, Term>,
+    /// The promises that were not shown to be kept where they are made.
+    broken: FxHashSet<Term>,
     /// The source's freezes whose choice is taken.
     pub freezes: FxHashSet<usize>,
 }
@@ -47,6 +49,38 @@ impl Walker<'_, '_> {
             .unwrap_or(bits);
         self.adopted.values.insert(bits, found);
         found
+    }
+
+    /// A value's poison without the promises that only the target makes, as far as they are kept here. That
+    /// is shown once, and not at each use.
+    pub(super) fn align_poison(&mut self, lane: Lane) -> Term {
+        let (terms, reach) = (self.terms, self.state.reach);
+        if Some(lane.poison) < self.record.frontier || self.failure.is_some() {
+            return lane.poison;
+        }
+        let is_new = |&part: &Term| {
+            Some(part) >= self.record.frontier
+                && matches!(terms.kind(part), Kind::Breaks(..) | Kind::Op(_) | Kind::Outside)
+                && !self.adopted.broken.contains(&part)
+        };
+        let (new, rest): (Vec<Term>, Vec<Term>) =
+            terms.operands(Kind::Any, lane.poison).into_iter().partition(is_new);
+        if new.is_empty() {
+            return lane.poison;
+        }
+        let twin =
+            self.record.lanes_with(lane.bits).take(32).find(|&(other, when)| {
+                other.poison != Term::TRUE && terms.cases.implies(reach, when)
+            });
+        let mut poison = terms.any(rest.into_iter().chain(twin.map(|(other, _)| other.poison)));
+        let (context, before) = (Context { unless: poison, ..self.context() }, poison);
+        for part in new {
+            if !self.prover.lightly(|prover| prover.never(part, &context)) {
+                self.adopted.broken.insert(part);
+                poison = terms.any([poison, part]);
+            }
+        }
+        if poison == before { poison } else { lane.poison }
     }
 
     /// The source's decisions that are still open here, nearest first, with their cases as they are here.
@@ -89,7 +123,10 @@ impl Walker<'_, '_> {
         let small = |term: Term| terms.samples(term)[..3].to_vec();
         candidates
             .retain(|&other| terms.overlap(other, subject) > 0 && small(other) == small(subject));
-        candidates.into_iter().take(2).find(|&other| self.prover.same(other, subject, context))
+        candidates
+            .into_iter()
+            .take(2)
+            .find(|&other| self.prover.lightly(|prover| prover.same(other, subject, context)))
     }
 
     /// The cases of a test, in the source's terms where that can be shown.
@@ -151,11 +188,12 @@ impl Walker<'_, '_> {
             let guess =
                 if 2 * agreeing >= ours.len() { decision.cases } else { sets.not(decision.cases) };
             let differ = sets.xor(own, guess);
-            if self.prover.is_unreachable(&Context {
+            let context = Context {
                 care: sets.and(reach, differ),
                 focus: [differ].into_iter().collect(),
                 ..context.clone()
-            }) {
+            };
+            if self.prover.lightly(|prover| prover.is_unreachable(&context)) {
                 return guess;
             }
         }
@@ -164,10 +202,17 @@ impl Walker<'_, '_> {
 
     /// A branch needs a definite condition. One that the source branches on here is definite.
     pub(super) fn decide_branch(&mut self, condition: Lane) -> Cases {
-        let (terms, sets, reach) = (self.terms, &self.terms.cases, self.state.reach);
+        let (terms, sets) = (self.terms, &self.terms.cases);
         let cases = self.decide(terms.cases_of(condition.bits), condition.poison, true);
         self.undefined(condition.poison, "the condition of a branch may be poison");
-        let mut open = reach;
+        if self.is_source()
+            && crate::meaning::undef_sources(terms, condition.undef) == [Term::LITERAL_UNDEF]
+        {
+            let [low, high] =
+                [0, u128::MAX].map(|bits| self.memory.resolve_undef(condition.bits, bits));
+            self.undefined(terms.not(terms.equal(low, high)), "");
+        }
+        let (reach, mut open) = (self.state.reach, self.state.reach);
         if !self.is_source() && condition.undef != Term::FALSE {
             for decision in self.decisions_ahead().iter().filter(|decision| decision.is_branch) {
                 let here = sets.and(
@@ -209,10 +254,11 @@ impl Walker<'_, '_> {
                     .unwrap_or(subject.bits);
             }
         }
-        self.require_definite(
-            Lane { undef: varying(terms, subject.bits, subject.undef), ..subject },
-            "the subject of a switch may be poison",
-        );
+        let undef = terms.any([
+            varying(terms, subject.bits, subject.undef),
+            if self.is_source() { subject.undef } else { Term::FALSE },
+        ]);
+        self.require_definite(Lane { undef, ..subject }, "the subject of a switch may be poison");
         subject.bits
     }
 
@@ -266,7 +312,7 @@ impl Walker<'_, '_> {
             let is_undef = terms.kind(bits) == Kind::Apply(crate::term::Symbol::Undef);
             if !is_undef
                 && if small(bits) == small(pointer.bits) {
-                    same(self.prover)
+                    self.prover.lightly(&mut same)
                 } else {
                     self.prover.quickly(&mut same)
                 }
@@ -332,7 +378,7 @@ impl Walker<'_, '_> {
         let mut candidates = writes.into_iter().filter(fits).take(TRIES).map(|(other, _)| other);
         candidates
             .find(|&other| {
-                self.prover.quickly(|prover| prover.same_write(&terms.node(other), &own, &context))
+                self.prover.lightly(|prover| prover.same_write(&terms.node(other), &own, &context))
             })
             .unwrap_or(after)
     }

@@ -13,31 +13,6 @@ use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes, varying};
 use crate::memory::{Area, Clobber, Storage};
 use crate::term::{BASE_WIDTH, Cases, Part, Symbol, Term};
 
-/// Functions of the C library, each with the arguments that it always reads or writes a byte through, and
-/// the argument that gives the number of bytes instead, if there is one.
-const LIBRARY: [(&str, &[usize], Option<usize>); 20] = [
-    ("strlen", &[0], None),
-    ("strchr", &[0], None),
-    ("strrchr", &[0], None),
-    ("strcmp", &[0, 1], None),
-    ("strcpy", &[0, 1], None),
-    ("stpcpy", &[0, 1], None),
-    ("strcat", &[0, 1], None),
-    ("strstr", &[0, 1], None),
-    ("printf", &[0], None),
-    ("puts", &[0], None),
-    ("sprintf", &[0, 1], None),
-    ("strncmp", &[0, 1], Some(2)),
-    ("strncpy", &[0, 1], Some(2)),
-    ("strncat", &[0, 1], Some(2)),
-    ("snprintf", &[0], Some(1)),
-    ("memchr", &[0], Some(2)),
-    ("memrchr", &[0], Some(2)),
-    ("memcmp", &[0, 1], Some(2)),
-    ("bcmp", &[0, 1], Some(2)),
-    ("strnlen", &[0], Some(1)),
-];
-
 /// How a call can touch the caller's memory.
 struct Footprint {
     seen: Vec<Area>,
@@ -85,29 +60,6 @@ impl Walker<'_, '_> {
         Footprint { seen, captures: clobber.escaped != before, clobber }
     }
 
-    /// What the C standard requires of the pointers that a library function gets.
-    fn library_requirements(&mut self, call: &Call, args: &[Lanes]) {
-        let terms = self.terms;
-        let entry =
-            LIBRARY.iter().find(|entry| call.is_library && call.name.as_deref() == Some(entry.0));
-        let Some(&(name, pointers, count)) = entry else { return };
-        let when = count.map_or(Term::TRUE, |count| terms.is_nonzero(args[count][0].bits));
-        for &index in pointers {
-            let pointer = args[index][0];
-            self.undefined(
-                terms.and(when, terms.any([pointer.poison, pointer.undef])),
-                "a library function may get poison",
-            );
-            let count = count
-                .filter(|_| matches!(name, "memcmp" | "bcmp"))
-                .map(|count| args[count][0].bits);
-            let length = count.map_or(terms.like(pointer.bits, 1), |count| {
-                terms.resize(count, terms.width(pointer.bits), false)
-            });
-            self.require_valid(pointer, length, when);
-        }
-    }
-
     /// The result, and the cases for each target.
     pub(super) fn call(
         &mut self,
@@ -131,15 +83,21 @@ impl Walker<'_, '_> {
         {
             self.require_definite(callee, "the callee may be poison");
         }
+        self.require_within_contract(contract, &args);
         let returned = contract
             .params
             .iter()
             .position(|param| param.returned)
             .map(|index| args[index].clone());
-        let result = match is_pure(contract) && !self.is_last(value) {
-            true => self.pure_call(call, &args, layout),
-            false if self.is_source() => self.source_call(value, call, args, layout),
-            false => self.target_call(call, &args, layout),
+        let is_idle = self.side.users[value].is_empty()
+            && contract.promises.iter().any(|p| p.starts_with("allockind(\"alloc"));
+        let result = match self.library_result(call, &args, layout) {
+            _ if self.is_last(value) => self.event(value, call, args, layout),
+            Some(result) => [result].into_iter().collect(),
+            // As in LLVM, an allocation that is not used need not happen.
+            None if is_idle => return (Lanes::new(), Vec::new()),
+            None if is_pure(contract) => self.pure_call(call, &args, layout),
+            None => self.event(value, call, args, layout),
         };
         let mut ways = Vec::new();
         if self.is_last(value) {
@@ -169,6 +127,102 @@ impl Walker<'_, '_> {
             terms.cases.without(reach, ways.first().copied().unwrap_or(Cases::ALL)),
         );
         (result, ways)
+    }
+
+    /// Where the target promises to use less memory than the source, its calls must keep that promise.
+    fn require_within_contract(&mut self, contract: &Contract, args: &[Lanes]) {
+        let own = &self.side.function.contract;
+        if self.is_source() || new_promise_in(&self.source.function.contract, own, true).is_none() {
+            return;
+        }
+        let limits = own
+            .params
+            .iter()
+            .fold(own.argument_memory & own.other_memory, |all, param| all & param.uses);
+        let is_wider = !limits.contains(contract.other_memory)
+            || !own.hidden_memory.contains(contract.hidden_memory);
+        self.undefined(
+            self.terms.constant(1, is_wider.into()),
+            "a call may use memory that the function promises not to",
+        );
+        for (lanes, attributes) in args.iter().zip(&contract.params) {
+            for (lane, usage) in
+                lanes.iter().filter(|lane| lane.base != Term::NO_BASE).flat_map(|lane| {
+                    (attributes.uses & contract.argument_memory)
+                        .iter()
+                        .map(move |usage| (lane, usage))
+                })
+            {
+                let is_constant = self.memory.object(lane.base).is_some_and(|object| matches!(&object.storage, Storage::Global(global) if global.is_constant));
+                let forbidden =
+                    if is_constant { Term::FALSE } else { self.forbidden(lane.base, usage) };
+                self.undefined(
+                    forbidden,
+                    "a call may use memory that the function promises not to",
+                );
+            }
+        }
+        let has_extras =
+            args.len() > contract.params.len() + usize::from(!contract.params.is_empty());
+        self.undefined(
+            self.terms
+                .constant(1, (has_extras && !limits.contains(contract.argument_memory)).into()),
+            "a call may use memory that the function promises not to",
+        );
+    }
+
+    /// A call that is an event, in the cases in which it does anything.
+    fn event(&mut self, value: Value, call: &Call, args: Vec<Lanes>, layout: &Layout) -> Lanes {
+        let (sets, cases, before) =
+            (&self.terms.cases, self.library_cases(call, &args), self.state.clone());
+        let key = self.repeatable(call, &args).filter(|_| !self.is_last(value));
+        let earlier = key
+            .and_then(|key| self.repeated.get(&key))
+            .filter(|(reach, _)| sets.implies(before.reach, *reach));
+        if let Some((_, result)) = earlier {
+            return result.clone();
+        }
+        let writer = self.last_writer();
+        self.state.reach = sets.and(before.reach, cases);
+        let result = match self.state.reach {
+            Cases::NONE => Lanes::new(),
+            _ if self.is_source() => self.source_call(value, call, args.clone(), layout),
+            _ => self.target_call(call, &args, layout),
+        };
+        self.allocated(call, &args, &result);
+        self.quiet.extend(key.map(|_| (self.state.last, writer)));
+        self.repeated.extend(key.map(|key| (key, (self.state.reach, result.clone()))));
+        if cases != Cases::ALL {
+            let states = [
+                self.state.clone(),
+                super::State { reach: sets.without(before.reach, cases), ..before },
+            ];
+            self.state = self.merge_states(
+                &states.into_iter().filter(|state| state.reach != Cases::NONE).collect::<Vec<_>>(),
+            );
+        }
+        result
+    }
+
+    /// For a call that writes nothing, a term that it shares with those that must end as it does.
+    fn repeatable(&self, call: &Call, args: &[Lanes]) -> Option<Term> {
+        let (terms, contract) = (self.terms, &call.contract);
+        let uses = contract.argument_memory | contract.hidden_memory | contract.other_memory;
+        let name = (!uses.contains(Uses::WRITE)
+            && call.name.is_some()
+            && !contract.abi.contains("convergent"))
+        .then(|| format!("{contract:?}"))?;
+        let state = [self.state.chains[0], self.last_writer()];
+        Some(terms.named(
+            &name,
+            1,
+            args.iter().flatten().flat_map(|lane| lane.parts()).chain(state),
+        ))
+    }
+
+    /// The time of the last event, or of the one before it if it is a repeatable call.
+    fn last_writer(&self) -> Term {
+        self.quiet.get(&self.state.last).copied().unwrap_or(self.state.last)
     }
 
     fn is_last(&self, value: Value) -> bool {

@@ -8,7 +8,7 @@ use super::{State, Walker};
 use crate::meaning::{Lane, Lanes, Machine, apply_attributes};
 use crate::memory::Area;
 use crate::prove::Context;
-use crate::term::{Cases, Term};
+use crate::term::{Cases, Tag, Term};
 
 impl Walker<'_, '_> {
     /// The source's events that may come next, each with the cases here in which it does.
@@ -146,7 +146,17 @@ impl Walker<'_, '_> {
         } else {
             Vec::new()
         };
-        let gone: Vec<Area> = frame.iter().map(|object| Area::whole(object.base)).collect();
+        let mut gone: Vec<Area> = frame.iter().map(|object| Area::whole(object.base)).collect();
+        for (&param, attributes) in
+            self.side.function.cfg.params.iter().zip(&self.source.function.contract.params)
+        {
+            // Another pointer may lead to the same object, and bytes before this one stay alive.
+            let is_dead = attributes.promises.contains("dead_on_return")
+                && matches!(event.action, Action::Return(_));
+            gone.extend(self.values[param].iter().filter(|_| is_dead).map(|&pointer| {
+                memory.area(pointer, 1 << (self.terms.width(pointer.bits) - 3), Tag::NONE)
+            }));
+        }
         let proved = self.prover.same_memory(ours, theirs, &event.seen, &gone, context);
         self.owe(proved, context, format_args!("memory may differ"));
         let all = memory.reachable(u128::MAX);
@@ -168,6 +178,11 @@ impl Walker<'_, '_> {
         let result = apply_attributes(self, &contract.result, result);
         if contract.has("noreturn") {
             self.undefined(Term::TRUE, "a function that is `noreturn` may return");
+        }
+        let dangles =
+            |lane: &Lane| memory.object(lane.base).is_some_and(|object| object.is_on_stack());
+        if contract.result.dereferenceable > 0 && result.iter().any(dangles) {
+            self.undefined(Term::TRUE, "the result is not dereferenceable once the frame is gone");
         }
         if self.state.reach == Cases::NONE {
             return;

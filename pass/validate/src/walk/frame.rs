@@ -9,7 +9,7 @@ use pegopt_peg::{Op, Type, Value};
 use super::prepare::Prepared;
 use crate::meaning::{Lane, Lanes};
 use crate::memory::{Area, Conflict, Memory, Storage};
-use crate::term::{Content, Symbol, Term};
+use crate::term::{Content, Symbol, Tag, Term};
 
 /// The start of one function.
 #[derive(Clone, Default)]
@@ -23,7 +23,7 @@ pub struct Frame {
 
 /// The byte that says whether a stack object is alive: it is poison if not.
 pub fn life_area(memory: &Memory, start: Term, base: Term) -> Area {
-    memory.area(Lane { base, ..Lane::plain(start) }, 1, None)
+    memory.area(Lane { base, ..Lane::plain(start) }, 1, Tag::NONE)
 }
 
 /// The chain of such a byte, with the object alive or dead.
@@ -232,7 +232,7 @@ fn add_stack_object(
             let dead = Lane::poison(memory.terms, Scalar::Int(8)).parts();
             frame.chains[chain] = memory.write(
                 frame.chains[chain],
-                memory.area(pointer, bytes, None),
+                memory.area(pointer, bytes, Tag::NONE),
                 Content::Fill,
                 &dead,
             );

@@ -15,8 +15,8 @@ use super::record::{Action, Cut, Event};
 use super::{Role, State, Walker};
 use crate::meaning::{Lane, Lanes};
 use crate::memory::{Area, Clobber, Rewrite};
-use crate::prove::Lookahead;
-use crate::term::{Cases, Kind, Symbol, Term};
+use crate::prove::{Fact, Induction, Lookahead};
+use crate::term::{Cases, Kind, Symbol, Tag, Term};
 
 /// Where a loop of the source is cut.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -247,18 +247,12 @@ impl Walker<'_, '_> {
             (self.terms, self.memory, open.first_fact..self.prover.fact_count());
         let Cut { label, time, header, first, mut next, .. } =
             self.record.cuts[open.number].clone();
-        let at = |state: &State| crate::prove::Fact {
-            never: Term::TRUE,
-            when: state.reach,
-            from: state.stop,
-            free: state.free,
-        };
         if !silent {
             self.prover.add_lookahead(Lookahead {
                 facts: facts.clone(),
                 header: (time, header.stop),
                 values: first.clone(),
-                at: at(&open.entry),
+                at: open.entry.fact(),
             });
         }
         if !repeats {
@@ -314,14 +308,23 @@ impl Walker<'_, '_> {
         plans.plans[label] = plan;
         if silent {
             plans.unfit |= latch.last != header.last;
-            self.prover.add_fact(self.fact());
+            self.prover.add_fact(self.state.fact());
             return;
         }
         self.prover.add_lookahead(Lookahead {
             facts,
             header: (time, header.stop),
             values: next.clone(),
-            at: at(&latch),
+            at: latch.fact(),
+        });
+        let edge = |state: &State, values: &Rewrite| (state.context(), values.clone());
+        let variables = open.parts.chunks(4).map(|lane| (lane[0], lane[1])).collect();
+        let start = Fact { from: header.last, ..header.fact() };
+        self.prover.add_induction(Induction {
+            time,
+            header: start,
+            edges: [edge(&open.entry, &first), edge(&latch, &next)],
+            variables,
         });
         self.record.cuts[open.number].next = next;
         let event = Event {
@@ -366,13 +369,17 @@ impl Walker<'_, '_> {
                         .iter()
                         .copied()
                         .chain(open)
-                        .map(|base| Area { base, range: None, tag: area.tag })
+                        .map(|base| Area {
+                            base,
+                            range: None,
+                            tag: Tag { is_aligned: false, ..area.tag },
+                        })
                         .collect(),
                 };
                 for area in widened {
                     let covers = |known: &Area| {
                         known == &area
-                            || (known.tag.is_none()
+                            || (known.tag.ty.is_none()
                                 && memory.contains(*known, area)
                                 && known.range.is_none())
                     };

@@ -12,6 +12,7 @@ mod calls;
 mod events;
 pub mod frame;
 mod induction;
+mod library;
 mod loops;
 pub mod prepare;
 mod record;
@@ -27,7 +28,7 @@ use pegopt_peg::model::{Function, Meaning, Scalar};
 use pegopt_peg::{Block, Def, Op, Value};
 use prepare::Prepared;
 pub use record::Record;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::meaning::{self, Lane, Lanes, Machine, Operand};
 use crate::memory::Memory;
@@ -47,6 +48,25 @@ pub struct State {
     pub stop: Term,
     pub free: Term,
     pub chains: Rc<Vec<Term>>,
+}
+
+impl State {
+    fn context(&self) -> Context {
+        let &State { reach, last, free, .. } = self;
+        Context {
+            care: reach,
+            last,
+            free,
+            unless: Term::FALSE,
+            focus: Default::default(),
+            loads_agree: true,
+        }
+    }
+
+    /// That the source does not get here.
+    fn fact(&self) -> Fact {
+        Fact { never: Term::TRUE, when: self.reach, from: self.stop, free: self.free }
+    }
 }
 
 /// An obligation that was left.
@@ -92,6 +112,10 @@ pub struct Walker<'a, 'b> {
     /// For each loop of the target around here, the number of the source's in the record.
     partners: Vec<usize>,
     adopted: align::Adopted,
+    /// The results of calls that write nothing, with the cases in which they were made.
+    repeated: FxHashMap<Term, (Cases, Lanes)>,
+    /// For the time of such a call, that of the last event before it that is none.
+    quiet: FxHashMap<Term, Term>,
     failure: Option<Failure>,
 }
 
@@ -146,6 +170,8 @@ pub fn walk<'a>(
         at: (side.function.cfg.entry(), None),
         partners: Vec::new(),
         adopted: align::Adopted::default(),
+        repeated: FxHashMap::default(),
+        quiet: FxHashMap::default(),
         failure: None,
     };
     walker.parameters();
@@ -167,7 +193,7 @@ impl Machine for Walker<'_, '_> {
             return;
         }
         if self.is_source() {
-            self.prover.add_fact(Fact { never: condition, ..self.fact() });
+            self.prover.add_fact(Fact { never: condition, ..self.state.fact() });
         } else if self.failure.is_none() {
             let mut context = self.context();
             context.focus.extend((condition == Term::TRUE).then_some(self.state.reach));
@@ -261,25 +287,7 @@ impl Walker<'_, '_> {
     }
 
     fn context(&self) -> Context {
-        let State { reach, last, free, .. } = self.state;
-        Context {
-            care: reach,
-            last,
-            free,
-            unless: Term::FALSE,
-            focus: Default::default(),
-            loads_agree: true,
-        }
-    }
-
-    /// That the source does not get here.
-    fn fact(&self) -> Fact {
-        Fact {
-            never: Term::TRUE,
-            when: self.state.reach,
-            from: self.state.stop,
-            free: self.state.free,
-        }
+        self.state.context()
     }
 
     fn place(&self) -> String {
@@ -392,7 +400,10 @@ impl Walker<'_, '_> {
         for lane in &mut lanes {
             match self.role {
                 Role::Source { .. } => self.record.add_value(value, *lane, self.state.reach),
-                Role::Target(_) => lane.bits = self.align_value(lane.bits),
+                Role::Target(_) => {
+                    lane.bits = self.align_value(lane.bits);
+                    lane.poison = self.align_poison(*lane);
+                }
             }
         }
         self.values[value] = lanes;

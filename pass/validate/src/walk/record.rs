@@ -88,7 +88,8 @@ pub struct Record {
     pub writes: FxHashMap<Term, Vec<(Term, Cases)>>,
     /// Each lane that was computed, in order.
     pub values: Vec<(Value, Lane, Cases)>,
-    bits: FxHashSet<Term>,
+    /// The numbers in `values` of those with the same bits.
+    bits: FxHashMap<Term, Vec<usize>>,
     by_samples: Option<FxHashMap<(u32, Values), Vec<Term>>>,
     /// Each freeze's operand and result, and the cases in which it runs.
     pub freezes: Vec<(Lane, Lane, Cases)>,
@@ -98,16 +99,27 @@ pub struct Record {
     pub met_undef: bool,
     /// The number of subjects that the source tests.
     pub subjects: u32,
+    /// A term that is greater than all of the source's.
+    pub frontier: Option<Term>,
 }
 
 impl Record {
     pub fn add_value(&mut self, value: Value, lane: Lane, reach: Cases) {
+        self.bits.entry(lane.bits).or_default().push(self.values.len());
         self.values.push((value, lane, reach));
-        self.bits.insert(lane.bits);
     }
 
     pub fn has_value(&self, bits: Term) -> bool {
-        self.bits.contains(&bits)
+        self.bits.contains_key(&bits)
+    }
+
+    /// The lanes with these bits, and the cases in which each is computed.
+    pub fn lanes_with(&self, bits: Term) -> impl Iterator<Item = (Lane, Cases)> {
+        self.bits
+            .get(&bits)
+            .into_iter()
+            .flatten()
+            .map(|&index| (self.values[index].1, self.values[index].2))
     }
 
     pub fn add_event(&mut self, terms: &Terms, event: Event) {
@@ -118,7 +130,7 @@ impl Record {
     }
 
     pub fn close(&mut self, terms: &Terms) {
-        self.subjects = terms.subject_count();
+        (self.subjects, self.frontier) = (terms.subject_count(), Some(terms.next()));
     }
 
     /// The source's values that are equal to a term on all samples.
