@@ -2,7 +2,7 @@
 
 use cranelift_entity::EntityRef;
 
-use crate::Block;
+use crate::{Block, Cfg};
 
 const NONE: usize = usize::MAX;
 
@@ -54,6 +54,12 @@ pub(crate) fn reversed(succs: &[Vec<Block>]) -> Vec<Vec<Block>> {
 }
 
 impl Dominators {
+    /// The dominators of a function's blocks.
+    pub fn of(cfg: &Cfg) -> Dominators {
+        let succs: Vec<_> = cfg.blocks.values().map(|block| block.targets.clone()).collect();
+        Dominators::new(cfg.entry(), &succs)
+    }
+
     pub(crate) fn new(root: Block, succs: &[Vec<Block>]) -> Dominators {
         let count = succs.len();
         let (mut number, mut vertex, mut tree) = (vec![NONE; count], Vec::new(), Vec::new());

@@ -1,10 +1,11 @@
 //! Translation validation: whether a target function refines a source function.
 //!
 //! Both are walked symbolically into one graph of terms, and held together event by event. If that fails,
-//! an interpreter looks for an input that tells them apart. `docs/validation.md` says what a proof trusts.
+//! an interpreter looks for an input that tells them apart. `docs/trust.md` says what a proof trusts.
 
 mod attempts;
 mod budget;
+mod lockstep;
 mod meaning;
 mod memory;
 mod prove;
@@ -73,18 +74,20 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
     if size > MAX_VALUES {
         return Verdict::Unknown(format!("the function has more than {MAX_VALUES} values"));
     }
+    let steps = 700_000 + 400 * size as u64;
+    let in_lockstep = stacker::grow(STACK_BYTES, || {
+        lockstep::prove([source, target], !options.assume_no_undef, options.explain, steps / 4)
+    });
+    if let Some(steps) = in_lockstep {
+        return Verdict::Proved(steps);
+    }
     let sides = match [source, target].map(Prepared::new) {
         [Ok(source), Ok(target)] => [source, target],
         [Err(error), _] | [_, Err(error)] => return Verdict::Unknown(error.to_string()),
     };
     stacker::grow(STACK_BYTES, || {
         let prove = |may_be_undef| {
-            attempts::prove(
-                [&sides[0], &sides[1]],
-                may_be_undef,
-                options.explain,
-                700_000 + 400 * size as u64,
-            )
+            attempts::prove([&sides[0], &sides[1]], may_be_undef, options.explain, steps)
         };
         let failure = match prove(!options.assume_no_undef) {
             Ok(steps) => return Verdict::Proved(steps),

@@ -1,0 +1,69 @@
+//! The correspondence between the blocks of two functions whose control flow has one shape.
+
+use cranelift_entity::SecondaryMap;
+use cranelift_entity::packed_option::ReservedValue;
+use pegopt_peg::{Block, Cfg, Dominators};
+
+pub struct Blocks {
+    /// The source's blocks in reverse postorder.
+    pub order: Vec<Block>,
+    /// For each of them, the target's.
+    pub partner: SecondaryMap<Block, Block>,
+    pub dominators: Dominators,
+    position: SecondaryMap<Block, usize>,
+    headers: SecondaryMap<Block, bool>,
+}
+
+impl Blocks {
+    /// Pairs the blocks so that the edges correspond, each in its place among a block's targets.
+    pub fn pair(source: &Cfg, target: &Cfg) -> Option<Blocks> {
+        (source.blocks.len() == target.blocks.len()).then_some(())?;
+        let mut partner = SecondaryMap::with_default(Block::reserved_value());
+        let (mut order, mut stack) = (Vec::new(), vec![(source.entry(), 0)]);
+        partner[source.entry()] = target.entry();
+        // Every block of the target is reachable, so it gets a partner; with equal counts, just one.
+        while let Some((block, next)) = stack.pop() {
+            let (ours, theirs) = (&source.blocks[block], &target.blocks[partner[block]]);
+            let fits = ours.targets.len() == theirs.targets.len()
+                && ours.must_progress >= theirs.must_progress;
+            fits.then_some(())?;
+            let Some(&to) = ours.targets.get(next) else {
+                order.push(block);
+                continue;
+            };
+            stack.push((block, next + 1));
+            if partner[to].is_reserved_value() {
+                partner[to] = theirs.targets[next];
+                stack.push((to, 0));
+            }
+            (partner[to] == theirs.targets[next]).then_some(())?;
+        }
+        order.reverse();
+        let (position, headers, dominators) =
+            (SecondaryMap::new(), SecondaryMap::new(), Dominators::of(source));
+        let mut this = Blocks { order, partner, dominators, position, headers };
+        for (position, &block) in this.order.iter().enumerate() {
+            this.position[block] = position;
+        }
+        for (block, data) in &source.blocks {
+            this.headers[block] = data.preds.iter().any(|&pred| this.goes_round(pred, block));
+        }
+        Some(this)
+    }
+
+    /// Whether an edge goes against the order.
+    pub fn goes_round(&self, from: Block, to: Block) -> bool {
+        self.position[from] >= self.position[to]
+    }
+
+    /// Whether such an edge comes to a block.
+    pub fn is_header(&self, block: Block) -> bool {
+        self.headers[block]
+    }
+
+    /// Which arm of the target's joins belongs to an edge of the source.
+    pub fn arm(&self, target: &Cfg, from: Block, to: Block) -> usize {
+        let preds = &target.blocks[self.partner[to]].preds;
+        preds.iter().position(|&pred| pred == self.partner[from]).expect("the edges correspond")
+    }
+}

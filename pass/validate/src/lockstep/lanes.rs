@@ -1,0 +1,285 @@
+//! The terms of values, built when they are asked for. The result of an anchor is an unknown, which stands
+//! for what it gave when it last ran.
+
+use std::rc::Rc;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use pegopt_peg::model::{Function, Meaning, Scalar};
+use pegopt_peg::{Block, Op, Value};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::blocks::Blocks;
+use super::{inst, is_computed};
+use crate::meaning::{self, Lane, Lanes, Machine, Operand};
+use crate::memory::Memory;
+use crate::term::{Cases, Part, Symbol, Term, Terms};
+
+pub const SOURCE: usize = 0;
+pub const TARGET: usize = 1;
+
+pub struct Values<'a> {
+    sides: [&'a Function; 2],
+    blocks: &'a Blocks,
+    memory: &'a Memory<'a>,
+    known: [SecondaryMap<Value, Option<Lanes>>; 2],
+    /// The source's loads that give an earlier value.
+    forwarded: FxHashMap<Value, Value>,
+    /// For an anchor or join of the target, the source's that it refines.
+    partners: FxHashMap<Value, Value>,
+    /// The joins that are spelled out as choices, with the source's block.
+    opened: [FxHashMap<Value, Block>; 2],
+    /// For such a block, the cases for each of its edges.
+    gates: FxHashMap<Block, Option<Rc<[Cases]>>>,
+    /// The unknown results of the target's operations whose operands share undefs.
+    spread: FxHashSet<Term>,
+    /// Whose instruction is being computed.
+    side: usize,
+}
+
+impl<'a> Values<'a> {
+    /// Fails if the two disagree about a global.
+    pub fn new(
+        sides: [&'a Function; 2],
+        blocks: &'a Blocks,
+        memory: &'a Memory<'a>,
+    ) -> Option<Values<'a>> {
+        let (known, forwarded, partners, opened, gates, spread) = Default::default();
+        let mut this = Values {
+            sides,
+            blocks,
+            memory,
+            known,
+            forwarded,
+            partners,
+            opened,
+            gates,
+            spread,
+            side: 0,
+        };
+        for (side, function) in sides.into_iter().enumerate() {
+            for (value, def) in &function.cfg.values {
+                let Op::Symbol(id) = def.op else { continue };
+                let lanes = function.symbols[id as usize].iter().zip(function.layout(def.ty).lanes);
+                let lanes =
+                    lanes.map(|(constant, (scalar, _))| memory.constant(constant, scalar).ok());
+                this.known[side][value] = Some(lanes.collect::<Option<_>>()?);
+            }
+        }
+        for (&ours, &theirs) in sides[SOURCE].cfg.params.iter().zip(&sides[TARGET].cfg.params) {
+            this.share(ours, theirs);
+        }
+        Some(this)
+    }
+
+    /// Lets the target's value, which refines the source's, be the same unknown.
+    pub fn share(&mut self, ours: Value, theirs: Value) {
+        self.partners.insert(theirs, ours);
+    }
+
+    /// Takes a load of the source to give an earlier value.
+    pub fn forward(&mut self, load: Value, value: Value) {
+        self.forwarded.insert(load, value);
+    }
+
+    /// Makes the joins of a block, which heads no loop, choices among their arms. No arm can be computed anew
+    /// between such a join and a use of it.
+    pub fn open(&mut self, block: Block) {
+        for (side, own) in [block, self.blocks.partner[block]].into_iter().enumerate() {
+            let joins = &self.sides[side].cfg.blocks[own].joins;
+            self.opened[side].extend(joins.iter().map(|&join| (join, block)));
+        }
+    }
+
+    /// Looks through joins with one arm, and through forwarded loads.
+    pub fn resolve(&self, side: usize, value: Value) -> Value {
+        let def = &self.sides[side].cfg.values[value];
+        match (def.op, &def.args[..], self.forwarded.get(&value)) {
+            (Op::Join, &[arm], _) => self.resolve(side, arm),
+            (_, _, Some(&earlier)) if side == SOURCE => self.resolve(side, earlier),
+            _ => value,
+        }
+    }
+
+    /// Cases that hold at a block and wherever it dominates.
+    pub fn arrivals(&self, block: Block) -> Cases {
+        let Some(Some(gates)) = self.gates.get(&block) else { return Cases::ALL };
+        gates.iter().fold(Cases::NONE, |any, &cases| self.memory.terms.cases.or(any, cases))
+    }
+
+    pub fn lanes(&mut self, side: usize, value: Value) -> Lanes {
+        let value = self.resolve(side, value);
+        if let Some(known) = &self.known[side][value] {
+            return known.clone();
+        }
+        self.memory.terms.budget.spend(10);
+        let lanes = self.compute(side, value).unwrap_or_else(|| self.unknown(side, value));
+        self.known[side][value] = Some(lanes.clone());
+        lanes
+    }
+
+    fn compute(&mut self, side: usize, value: Value) -> Option<Lanes> {
+        let (terms, function) = (self.memory.terms, self.sides[side]);
+        let def = &function.cfg.values[value];
+        let layout = function.layout(def.ty);
+        let scalars = layout.lanes.iter().map(|&(scalar, _)| scalar);
+        match def.op {
+            Op::Int(bits) => Some(scalars.map(|s| Lane::constant(terms, s, bits.get())).collect()),
+            Op::Poison => Some(scalars.map(|scalar| Lane::poison(terms, scalar)).collect()),
+            Op::Join => self.choice(side, value, *self.opened[side].get(&value)?),
+            _ => {
+                let inst = inst(function, value).filter(|inst| is_computed(&inst.meaning))?;
+                let operand = |&arg: &Value| {
+                    (self.lanes(side, arg), function.layout(function.cfg.values[arg].ty))
+                };
+                let args: Vec<Operand> = def.args.iter().map(operand).collect();
+                self.side = side;
+                let lanes = meaning::compute(self, inst, &args, &layout, function.big_endian)?;
+                Some(match &inst.result {
+                    Some(attributes) => meaning::apply_attributes(self, attributes, lanes),
+                    None => lanes,
+                })
+            }
+        }
+    }
+
+    fn unknown(&mut self, side: usize, value: Value) -> Lanes {
+        if let Some(&ours) = self.partners.get(&value).filter(|_| side == TARGET) {
+            return self.lanes(SOURCE, ours);
+        }
+        let (memory, function) = (self.memory, self.sides[side]);
+        let (def, inst) = (&function.cfg.values[value], inst(function, value));
+        let (time, meaning) =
+            (2 * value.as_u32() + 1 + side as u32, inst.map(|inst| &inst.meaning));
+        let lane = |(index, (scalar, _))| {
+            let lane = Lane::unknown(scalar, memory.may_be_undef, |part, width| {
+                memory.terms.apply(Symbol::Input { time, index, part }, width, [])
+            });
+            match meaning {
+                Some(Meaning::Freeze | Meaning::Alloca { .. }) => {
+                    Lane { poison: Term::FALSE, undef: Term::FALSE, ..lane }
+                }
+                _ => lane,
+            }
+        };
+        let lanes = (0..).zip(function.layout(def.ty).lanes).map(lane).collect();
+        let attributes = match def.op {
+            Op::Param(index) => Some(&function.contract.params[index as usize]),
+            _ => inst.and_then(|inst| inst.result.as_deref()),
+        };
+        match attributes {
+            Some(attributes) => meaning::apply_attributes(self, attributes, lanes),
+            None => lanes,
+        }
+    }
+
+    fn choice(&mut self, side: usize, join: Value, block: Block) -> Option<Lanes> {
+        let (terms, [source, target], gates) = (self.memory.terms, self.sides, self.gates(block)?);
+        let (mut arms, mut rest) = (Vec::new(), Cases::ALL);
+        for (index, &pred) in source.cfg.blocks[block].preds.iter().enumerate() {
+            // The last arm takes the cases in which no edge is taken, so that both sides agree on them.
+            let cases = if index + 1 == gates.len() { rest } else { gates[index] };
+            let arm =
+                if side == SOURCE { index } else { self.blocks.arm(&target.cfg, pred, block) };
+            rest = terms.cases.without(rest, cases);
+            arms.push((cases, self.lanes(side, self.sides[side].cfg.values[join].args[arm])));
+        }
+        let lane = |lane: usize| {
+            let arms: Vec<_> = arms.iter().map(|(cases, lanes)| (*cases, lanes[lane])).collect();
+            Lane::merge(terms, Cases::ALL, &arms)
+        };
+        Some((0..arms[0].1.len()).map(lane).collect())
+    }
+
+    /// For each edge to a block, the cases in which the run comes that way from the block's dominator.
+    fn gates(&mut self, block: Block) -> Option<Rc<[Cases]>> {
+        if !self.gates.contains_key(&block) {
+            let mut reach = FxHashMap::default();
+            reach.insert(self.blocks.dominators.parent(block)?, Cases::ALL);
+            let preds = self.sides[SOURCE].cfg.blocks[block].preds.iter();
+            let gates = preds.map(|&pred| self.edge(pred, block, &mut reach)).collect();
+            self.gates.insert(block, gates);
+        }
+        self.gates[&block].clone()
+    }
+
+    /// The branches as they last went lead along the last iteration of each loop on the way. A cycle with
+    /// several entries has no such order.
+    fn edge(
+        &mut self,
+        from: Block,
+        to: Block,
+        reach: &mut FxHashMap<Block, Cases>,
+    ) -> Option<Cases> {
+        let (sets, cfg) = (&self.memory.terms.cases, &self.sides[SOURCE].cfg);
+        if self.blocks.goes_round(from, to) {
+            return self.blocks.dominators.dominates(to, from).then_some(Cases::NONE);
+        }
+        self.memory.terms.budget.spend(10);
+        if !reach.contains_key(&from) {
+            let mut any = Cases::NONE;
+            for &pred in &cfg.blocks[from].preds {
+                any = sets.or(any, self.edge(pred, from, reach)?);
+            }
+            reach.insert(from, any);
+        }
+        Some(sets.and(reach[&from], self.taken(from, to)))
+    }
+
+    /// The cases in which a block of the source went to another when it last ran.
+    fn taken(&mut self, from: Block, to: Block) -> Cases {
+        let (terms, cfg) = (self.memory.terms, &self.sides[SOURCE].cfg);
+        let (targets, exit) = (&cfg.blocks[from].targets, &cfg.values[cfg.blocks[from].exit()]);
+        if targets.iter().all(|&target| target == to) {
+            return Cases::ALL;
+        }
+        let (subject, numbers): (Term, Vec<u128>) = match exit.op {
+            Op::Branch => {
+                let holds = terms.cases_of(self.lanes(SOURCE, exit.args[0])[0].bits);
+                return if targets[0] == to { holds } else { terms.cases.not(holds) };
+            }
+            Op::Switch => {
+                let numbers =
+                    exit.args[1..].iter().filter_map(|&case| cfg.values[case].op.as_int());
+                (self.lanes(SOURCE, exit.args[0])[0].bits, numbers.collect())
+            }
+            _ => {
+                let way = Symbol::Input { time: 0, index: from.index() as u32, part: Part::Bits };
+                (terms.apply(way, 32, []), (1..targets.len() as u128).collect())
+            }
+        };
+        // The first target is the default.
+        let is_default = targets[0] == to;
+        let listed =
+            numbers.into_iter().zip(&targets[1..]).filter(|&(_, &t)| (t == to) != is_default);
+        let any = listed.fold(Cases::NONE, |any, (number, _)| {
+            terms.cases.or(any, terms.within(subject, number, number.wrapping_add(1)))
+        });
+        if is_default { terms.cases.not(any) } else { any }
+    }
+}
+
+/// Undefined behaviour is no concern here: what may have any is an anchor, and the source has it too.
+impl Machine for Values<'_> {
+    fn terms(&self) -> &Terms {
+        self.memory.terms
+    }
+
+    fn undefined(&mut self, _: Term, _: &'static str) {}
+
+    fn dereferenceable(&mut self, _: Lane, _: u64, _: Term) {}
+
+    fn spreads(&mut self, unknown: Term, _: Term) -> bool {
+        if self.side == TARGET {
+            self.spread.insert(unknown);
+        }
+        self.spread.contains(&unknown)
+    }
+
+    fn select_cases(&mut self, condition: Lane) -> Cases {
+        self.memory.terms.cases_of(condition.bits)
+    }
+
+    fn freeze(&mut self, _: Lane, _: Scalar) -> Lane {
+        unreachable!("a freeze is an anchor")
+    }
+}
