@@ -13,6 +13,7 @@ Substitutions, beside LLVM's tools on PATH:
     %roundtrip   tools/strict-opt with -passes='pegopt<roundtrip>'
     %verbatim    tools/verbatim
     %run-alike   tools/run-alike
+    %verdicts    tools/verdicts with the command
     %exits N     tools/exits
 """
 
@@ -56,5 +57,6 @@ config.substitutions += [
     ("%roundtrip", f"{tool('strict-opt')} '-passes=pegopt<roundtrip>'"),
     ("%verbatim", tool("verbatim")),
     ("%run-alike", tool("run-alike")),
+    ("%verdicts", f"{tool('verdicts')} {shlex.quote(str(command))}"),
     ("%exits", tool("exits")),
 ]
