@@ -121,6 +121,8 @@ pub struct Global {
     pub may_merge: bool,
     /// For a constant whose contents are final, each part's offset, size and value, in order.
     pub contents: Option<Vec<(u64, u32, Constant)>>,
+    /// A hash of a constant array of numbers that is too long for `contents`.
+    pub digest: Option<u64>,
 }
 
 bitflags::bitflags! {
@@ -229,6 +231,8 @@ pub struct Access {
     pub tag: Option<Arc<TypeTag>>,
     /// For an intrinsic, what it promises of the pointer.
     pub pointer: Option<Box<Attributes>>,
+    /// It is a `tail` call, and so promises to leave the stack alone.
+    pub is_tail: bool,
     /// Other promises, as text.
     pub promises: BTreeSet<String>,
 }
@@ -259,6 +263,13 @@ bitflags::bitflags! {
         const NO_INF = 2;
         /// The others, which let the result vary.
         const _ = !0;
+    }
+}
+
+impl FastMath {
+    /// The flags that allow other results, rather than make poison.
+    pub fn loose(self) -> FastMath {
+        self - FastMath::NO_NAN - FastMath::NO_INF
     }
 }
 

@@ -19,6 +19,8 @@ use walk::prepare::Prepared;
 
 /// Functions with more values than this are not looked at.
 const MAX_VALUES: usize = 200_000;
+/// The budget of a walk that a compile waits for.
+const CHECK_STEPS: u64 = 400_000;
 /// Proofs recurse on terms, so they run on a stack of their own, which takes memory only as it is used.
 const STACK_BYTES: usize = 1 << 30;
 
@@ -30,7 +32,7 @@ pub struct Options {
     pub assume_no_undef: bool,
     /// Keep the steps of a proof.
     pub explain: bool,
-    /// Look for no counterexample.
+    /// Look for no counterexample, and give up on a proof sooner.
     pub prove_only: bool,
     /// The two functions come from modules between which more than this function may have changed.
     pub interprocedural: bool,
@@ -70,6 +72,13 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
     } else if is_identical(source, target) {
         return Verdict::Identical;
     }
+    // Terms give two copies of an inexact operation one result, though each may round in its own way.
+    let inexact =
+        |side: &Function| side.insts.iter().filter(|inst| !inst.fast.loose().is_empty()).count();
+    let is_copied = inexact(target) > inexact(source) && inexact(source) > 0;
+    if is_copied {
+        return Verdict::Unknown("the target has more operations with fast-math flags".into());
+    }
     let size = source.cfg.values.len().max(target.cfg.values.len());
     if size > MAX_VALUES {
         return Verdict::Unknown(format!("the function has more than {MAX_VALUES} values"));
@@ -81,6 +90,7 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
     if let Some(steps) = in_lockstep {
         return Verdict::Proved(steps);
     }
+    let steps = if options.prove_only { CHECK_STEPS } else { steps };
     let sides = match [source, target].map(Prepared::new) {
         [Ok(source), Ok(target)] => [source, target],
         [Err(error), _] | [_, Err(error)] => return Verdict::Unknown(error.to_string()),

@@ -61,7 +61,9 @@ const PROMISES: [&str; 22] = [
 ];
 
 /// Metadata that makes a promise and has no model.
-const OTHER_METADATA: [&str; 7] = [
+const OTHER_METADATA: [&str; 9] = [
+    "llvm.access.group",
+    "llvm.mem.parallel_loop_access",
     "alias.scope",
     "noalias",
     "invariant.load",
@@ -70,6 +72,9 @@ const OTHER_METADATA: [&str; 7] = [
     "noalias.addrspace",
     "tbaa.struct",
 ];
+
+/// Metadata that changes what an instruction does, and must stay as it is.
+const OWN_METADATA: [&str; 2] = ["fpmath", "captures"];
 
 fn lines(values: &[LLVMValueRef], index: u32) -> Vec<String> {
     let text: Vec<String> = values
@@ -157,6 +162,23 @@ pub fn contract(values: &[LLVMValueRef], params: u32) -> Contract {
     }
 }
 
+/// Whether a call promises no more of its callee than a trusted declaration does, leaving aside what the
+/// walk checks of values.
+pub fn keeps_to(call: &Contract, declaration: Option<LLVMValueRef>) -> bool {
+    let Some(declaration) = declaration else { return false };
+    let known = contract(&[declaration], call.params.len() as u32);
+    let uses = |of: &Contract| (of.argument_memory, of.hidden_memory, of.other_memory);
+    let keeps = |(own, known): (&Attributes, &Attributes)| {
+        own.promises.is_subset(&known.promises)
+            && (own.uses, own.returned) == (known.uses, known.returned)
+    };
+    let is_harmless = |promise: &String| matches!(promise.as_str(), "nounwind" | "mustprogress");
+    call.promises.difference(&known.promises).all(is_harmless)
+        && !call.abi.contains("strictfp")
+        && uses(call) == uses(&known)
+        && call.params.iter().zip(&known.params).all(keeps)
+}
+
 fn operands(node: LLVMValueRef) -> Vec<LLVMValueRef> {
     let mut operands =
         vec![std::ptr::null_mut(); unsafe { LLVMGetMDNodeNumOperands(node) } as usize];
@@ -211,6 +233,26 @@ impl Describer<'_> {
         let print = BuildHasherDefault::<DefaultHasher>::new().hash_one(parts);
         self.fingerprints.insert(node, print);
         print
+    }
+
+    pub(super) fn own_metadata(&self, inst: LLVMValueRef) -> Vec<String> {
+        let print = |kind| {
+            let node = self.metadata(inst, kind)?;
+            let parts = operands(node).into_iter().map(|part| unsafe { crate::shim::text(part) });
+            Some(format!("!{kind} {}", parts.collect::<Vec<_>>().join(", ")))
+        };
+        OWN_METADATA.into_iter().filter_map(print).collect()
+    }
+
+    /// Whether a branch promises that the iterations of its loop are independent.
+    pub(super) fn is_parallel(&self, exit: LLVMValueRef) -> bool {
+        let options = self.metadata(exit, "llvm.loop").map_or(Vec::new(), operands);
+        let names = options.into_iter().skip(1).filter(|&option| is_node(option));
+        names.filter_map(|option| operands(option).first().copied()).any(|name| unsafe {
+            !name.is_null()
+                && !LLVMIsAMDString(name).is_null()
+                && crate::shim::text(name).contains("llvm.loop.parallel_accesses")
+        })
     }
 
     /// The promises of the metadata that has no model.
@@ -278,8 +320,7 @@ impl Describer<'_> {
     }
 
     pub(super) fn access(&mut self, inst: LLVMValueRef, align: u64) -> Access {
-        let mut access =
-            Access { align, tag: None, pointer: None, promises: self.other_metadata(inst) };
+        let mut access = Access { align, promises: self.other_metadata(inst), ..Access::default() };
         if let Some(node) = self.metadata(inst, "tbaa") {
             if !self.tags.contains_key(&node) {
                 let tag = self.type_tag(node).map(Arc::new);

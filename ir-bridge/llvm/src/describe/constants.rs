@@ -222,7 +222,16 @@ impl Describer<'_> {
                     .map(|(&(lane, at), value)| (at / 8, lane.width() / 8, value))
                     .collect()
             });
+            let data = (is_constant && is_exact && contents.is_none() && with_contents)
+                .then(|| LLVMIsAConstantDataSequential(LLVMGetInitializer(raw)));
+            let digest = data.filter(|data| !data.is_null()).map(|data| {
+                let mut length = 0;
+                let start = shim::LLVMGetRawDataValues(data, &mut length);
+                let bytes = std::slice::from_raw_parts(start, length);
+                std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, bytes)
+            });
             Global {
+                digest,
                 name: match name(raw) {
                     // A function may call itself under either of its two names.
                     _ if raw == self.function => self.own_name.clone(),

@@ -39,6 +39,14 @@ fn operand(inst: LLVMValueRef, slot: u32) -> LLVMValueRef {
     unsafe { LLVMGetOperand(inst, slot) }
 }
 
+fn is_tail(inst: LLVMValueRef) -> bool {
+    use LLVMTailCallKind::{LLVMTailCallKindMustTail, LLVMTailCallKindTail};
+    unsafe {
+        !LLVMIsACallInst(inst).is_null()
+            && matches!(LLVMGetTailCallKind(inst), LLVMTailCallKindTail | LLVMTailCallKindMustTail)
+    }
+}
+
 fn arithmetic(name: &str) -> Option<(Op, bool)> {
     let (sign, name) = name.split_at_checked(1)?;
     let op = [Op::Add, Op::Sub, Op::Mul, Op::Shl].into_iter().find(|op| op.to_string() == name)?;
@@ -66,17 +74,19 @@ impl Describer<'_> {
             types.map(|value| unsafe { LLVMTypeOf(value) }).all(|ty| self.lanes(ty).is_some());
         let modelled =
             match (&contract, callee_name.as_deref().and_then(|name| name.strip_prefix("llvm."))) {
-                (_, Some(name))
-                    if name.starts_with("experimental.noalias.scope.decl")
-                        || name.starts_with("dbg.") =>
-                {
-                    Some(Meaning::Nothing)
-                }
+                (_, Some(name)) if name.starts_with("dbg.") => Some(Meaning::Nothing),
                 _ if !has_lanes || !result.promises.is_empty() => None,
-                (Some(contract), Some(name)) => self.intrinsic(inst, name, contract),
-                (Some(_), None) => None,
+                (Some(contract), Some(name)) if attributes::keeps_to(contract, callee) => {
+                    self.intrinsic(inst, name, contract)
+                }
+                (Some(_), _) => None,
                 (None, _) => self.operation(inst),
             };
+        let is_float =
+            |meaning: &Meaning| matches!(meaning, Meaning::Float(_) | Meaning::FloatCompare(_));
+        let modelled = modelled
+            .filter(|meaning| !(self.flushes_denormals && is_float(meaning)))
+            .filter(|_| self.own_metadata(inst).is_empty());
         let what = match &callee_name {
             Some(name) => format!("call of @{name}"),
             None => unsafe { message(shim::pegopt_opcode_name(inst)) },
@@ -94,23 +104,22 @@ impl Describer<'_> {
                 title,
             },
             None => {
-                let is_library = twin.is_some();
+                let is_library =
+                    contract.as_ref().is_some_and(|own| attributes::keeps_to(own, twin));
+                let mut contract = Contract { result, ..self.call_contract(inst, contract) };
+                if !has_lanes && is_call && unsafe { LLVMGetNumArgOperands(inst) } > 0 {
+                    // Pointers may be among the values without a model.
+                    contract.other_memory |= contract.argument_memory;
+                }
                 let has_body = callee.is_some_and(|f| unsafe { shim::pegopt_has_body(f) });
                 let call = Call {
-                    contract: Contract { result, ..self.call_contract(inst, contract) },
+                    contract,
                     is_known: has_body
-                        || is_library
+                        || twin.is_some()
                         || !is_call
                         || unsafe { !LLVMIsAInlineAsm(LLVMGetCalledValue(inst)).is_null() },
                     is_library,
-                    is_tail: unsafe {
-                        !LLVMIsACallInst(inst).is_null()
-                            && matches!(
-                                LLVMGetTailCallKind(inst),
-                                LLVMTailCallKind::LLVMTailCallKindTail
-                                    | LLVMTailCallKind::LLVMTailCallKindMustTail
-                            )
-                    },
+                    is_tail: is_tail(inst),
                     name: callee_name,
                 };
                 Inst { meaning: Meaning::Call(call.into()), result: None, fast, title }
@@ -172,6 +181,7 @@ impl Describer<'_> {
             }
         });
         contract.abi.insert(unsafe { message(shim::pegopt_operation_text(inst)) });
+        contract.abi.extend(self.own_metadata(inst));
         if unsafe { !LLVMIsAAllocaInst(inst).is_null() } {
             contract.promises.insert("allockind(\"alloc\")".into());
         }
@@ -326,6 +336,7 @@ impl Describer<'_> {
                 let mut access = |index: usize| {
                     let mut access = self.access(call, contract.params[index].align);
                     access.pointer = Some(contract.params[index].clone().into());
+                    access.is_tail = is_tail(call);
                     access
                 };
                 match words[0] {

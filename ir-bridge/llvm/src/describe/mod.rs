@@ -71,6 +71,8 @@ struct Describer<'a> {
     own_name: String,
     /// Whether an exception may not leave the function, and so none of its plain calls.
     never_unwinds: bool,
+    /// Whether floating point may treat denormal numbers as zero.
+    flushes_denormals: bool,
     globals: FxHashMap<(LLVMValueRef, bool), Arc<Global>>,
     tags: FxHashMap<LLVMValueRef, Option<Arc<TypeTag>>>,
     fingerprints: FxHashMap<LLVMValueRef, u64>,
@@ -106,7 +108,9 @@ pub fn describe(
     let module = unsafe { LLVMGetGlobalParent(raw) };
     let (globals, tags, fingerprints) = Default::default();
     let own_name = own_name.as_bytes().escape_ascii().to_string();
+    let mut contract = attributes::contract(&[raw], function.count_params());
     let mut describer = Describer {
+        flushes_denormals: contract.abi.iter().any(|text| text.contains("denormal")),
         callees,
         module,
         function: raw,
@@ -119,7 +123,9 @@ pub fn describe(
         distinct: 1,
     };
 
-    let mut contract = attributes::contract(&[raw], function.count_params());
+    let exits = lifted.blocks.values().map(|&block| unsafe { LLVMGetBasicBlockTerminator(block) });
+    let parallel = exits.filter(|&exit| describer.is_parallel(exit)).count();
+    contract.promises.extend((0..parallel).map(|index| format!("parallel loop {index}")));
     contract.abi.insert(format!("cc{}", function.get_call_conventions()));
     if let Some(personality) = function.get_personality_function() {
         contract.abi.insert(format!("personality {}", personality.get_name().to_string_lossy()));

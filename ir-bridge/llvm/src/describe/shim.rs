@@ -5,6 +5,8 @@ use std::ffi::c_char;
 use inkwell::llvm_sys::prelude::{LLVMBasicBlockRef, LLVMModuleRef, LLVMTypeRef, LLVMValueRef};
 
 unsafe extern "C" {
+    /// `llvm-sys` declares this with the wrong type for `length`.
+    pub fn LLVMGetRawDataValues(data: LLVMValueRef, length: &mut usize) -> *const u8;
     /// A type's structure, without the names of structs.
     pub fn pegopt_type_text(ty: LLVMTypeRef) -> *mut c_char;
     pub fn pegopt_opcode_name(inst: LLVMValueRef) -> *mut c_char;

@@ -17,11 +17,16 @@ use crate::term::{Cases, Part, Symbol, Term, Terms};
 pub const SOURCE: usize = 0;
 pub const TARGET: usize = 1;
 
+/// How many of the values that one is computed from are looked at for a cut.
+const MAX_CONE: usize = 24;
+
 pub struct Values<'a> {
     sides: [&'a Function; 2],
     blocks: &'a Blocks,
     memory: &'a Memory<'a>,
-    known: [SecondaryMap<Value, Option<Lanes>>; 2],
+    known: [FxHashMap<Value, Lanes>; 2],
+    /// The symbols, which never change.
+    symbols: [SecondaryMap<Value, Option<Lanes>>; 2],
     /// The source's loads that give an earlier value.
     forwarded: FxHashMap<Value, Value>,
     /// For an anchor or join of the target, the source's that it refines.
@@ -43,12 +48,13 @@ impl<'a> Values<'a> {
         blocks: &'a Blocks,
         memory: &'a Memory<'a>,
     ) -> Option<Values<'a>> {
-        let (known, forwarded, partners, opened, gates, spread) = Default::default();
+        let (known, symbols, forwarded, partners, opened, gates, spread) = Default::default();
         let mut this = Values {
             sides,
             blocks,
             memory,
             known,
+            symbols,
             forwarded,
             partners,
             opened,
@@ -62,7 +68,7 @@ impl<'a> Values<'a> {
                 let lanes = function.symbols[id as usize].iter().zip(function.layout(def.ty).lanes);
                 let lanes =
                     lanes.map(|(constant, (scalar, _))| memory.constant(constant, scalar).ok());
-                this.known[side][value] = Some(lanes.collect::<Option<_>>()?);
+                this.symbols[side][value] = Some(lanes.collect::<Option<_>>()?);
             }
         }
         for (&ours, &theirs) in sides[SOURCE].cfg.params.iter().zip(&sides[TARGET].cfg.params) {
@@ -108,13 +114,50 @@ impl<'a> Values<'a> {
 
     pub fn lanes(&mut self, side: usize, value: Value) -> Lanes {
         let value = self.resolve(side, value);
-        if let Some(known) = &self.known[side][value] {
+        if let Some(known) = self.symbols[side][value].as_ref().or(self.known[side].get(&value)) {
             return known.clone();
         }
         self.memory.terms.budget.spend(10);
         let lanes = self.compute(side, value).unwrap_or_else(|| self.unknown(side, value));
-        self.known[side][value] = Some(lanes.clone());
+        self.known[side].insert(value, lanes.clone());
         lanes
+    }
+
+    /// The values near one that it is computed from, nearest first.
+    pub fn cone(&self, side: usize, value: Value) -> Vec<Value> {
+        let function = self.sides[side];
+        let is_inner = |value: &Value| {
+            self.opened[side].contains_key(value)
+                || inst(function, *value).is_some_and(|inst| is_computed(&inst.meaning))
+        };
+        let mut all: Vec<Value> =
+            [self.resolve(side, value)].into_iter().filter(is_inner).collect();
+        let mut next = 0;
+        while let Some(&user) = all.get(next).filter(|_| all.len() < MAX_CONE) {
+            for &arg in &function.cfg.values[user].args {
+                let arg = self.resolve(side, arg);
+                all.extend((is_inner(&arg) && !all.contains(&arg)).then_some(arg));
+            }
+            next += 1;
+        }
+        all
+    }
+
+    /// The lanes of a value of the source and one of the target, when each of some pairs of values, of which
+    /// the target's refines the source's, is one new unknown. Each use of a value resolves its undefs anew,
+    /// so the unknowns share none.
+    pub fn cut(&mut self, roots: [Value; 2], pairs: &[(Value, Value)]) -> [Lanes; 2] {
+        let whole = std::mem::take(&mut self.known);
+        for &(ours, theirs) in pairs {
+            let lanes = self.unknown(SOURCE, ours);
+            self.known[SOURCE].insert(ours, lanes.clone());
+            self.known[TARGET].insert(theirs, lanes);
+        }
+        let gates = std::mem::take(&mut self.gates);
+        let theirs = self.lanes(TARGET, roots[TARGET]);
+        let ours = self.lanes(SOURCE, roots[SOURCE]);
+        (self.known, self.gates) = (whole, gates);
+        [ours, theirs]
     }
 
     fn compute(&mut self, side: usize, value: Value) -> Option<Lanes> {

@@ -19,9 +19,11 @@ use pegopt_peg::{Block, Op, Type, Value};
 use rustc_hash::FxHashMap;
 
 use crate::budget::{self, Budget};
+use crate::meaning::Lanes;
 use crate::memory::Memory;
 use crate::prove::{Context, Prover};
 use crate::term::{Cases, Term, Terms};
+use crate::walk::place;
 use crate::walk::prepare::is_pure;
 
 /// How many of the values that the source needs to be definite are offered to one proof.
@@ -132,7 +134,7 @@ fn is_weakened(source: &Inst, target: &Inst) -> bool {
         (ours, theirs) => ours == theirs,
     };
     meaning
-        && source.fast == target.fast
+        && source.fast.contains(target.fast)
         && (target.result.is_none() || source.result == target.result)
 }
 
@@ -148,10 +150,18 @@ impl Lockstep<'_> {
         }
         for (block, pairs) in cyclic {
             for (ours, theirs) in pairs {
-                self.arms_refined(block, ours, theirs, true).then_some(())?;
+                if !self.arms_refined(block, ours, theirs, true) {
+                    return self.fail(block, None);
+                }
             }
         }
         Some(())
+    }
+
+    fn fail(&self, block: Block, value: Option<Value>) -> Option<()> {
+        let source = self.sides[SOURCE];
+        log::debug!("{} is not in lockstep at {}", source.name, place(source, (block, value)));
+        None
     }
 
     fn same_type(&self, ours: Value, theirs: Value) -> bool {
@@ -228,11 +238,7 @@ impl Lockstep<'_> {
                 spare -= 1;
                 loads.forward(own, &mut self.values);
             } else {
-                log::debug!(
-                    "not in lockstep at {}",
-                    crate::walk::place(source, (block, Some(own)))
-                );
-                return None;
+                return self.fail(block, Some(own));
             }
             loads.pass(own, &mut self.values);
             let def = &source.cfg.values[own];
@@ -282,27 +288,46 @@ impl Lockstep<'_> {
     }
 
     fn by_terms(&mut self, ours: Value, theirs: Value, site: Option<Block>) -> bool {
-        let terms = self.prover.terms;
         // The target goes first, to show which operations on shared undefs it has.
-        let (theirs, ours) = (self.values.lanes(TARGET, theirs), self.values.lanes(SOURCE, ours));
-        let start = terms.constant(32, 0);
-        let mut context = Context {
-            care: Cases::ALL,
-            last: start,
-            free: start,
-            unless: Term::FALSE,
-            focus: Default::default(),
-            loads_agree: true,
+        let (target, source) = (self.values.lanes(TARGET, theirs), self.values.lanes(SOURCE, ours));
+        if source == target {
+            return true;
+        }
+        // What the two have in common is left out at first, which keeps the terms small and their undefs apart.
+        let common = self.common(ours, theirs);
+        let is_small = !common.is_empty() && {
+            let lanes = self.values.cut([ours, theirs], &common);
+            self.lanes_refined(lanes, None)
         };
-        let above = || std::iter::successors(site, |&block| self.blocks.dominators.parent(block));
-        context.care = above()
+        is_small || self.lanes_refined([source, target], site)
+    }
+
+    /// Pairs of values that two are computed from, of which the target's is known to refine the source's.
+    fn common(&mut self, ours: Value, theirs: Value) -> Vec<(Value, Value)> {
+        let (cone, others) = (self.values.cone(SOURCE, ours), self.values.cone(TARGET, theirs));
+        let partner = |other: Value| {
+            let lanes = self.values.lanes(TARGET, other);
+            let refines = |&&own: &&Value| {
+                self.verdicts.get(&(own, other)) == Some(&true)
+                    || (self.values.lanes(SOURCE, own) == lanes && self.same_type(own, other))
+            };
+            cone.iter().find(refines).map(|&own| (own, other))
+        };
+        others.into_iter().filter_map(partner).collect()
+    }
+
+    fn lanes_refined(&mut self, [ours, theirs]: [Lanes; 2], site: Option<Block>) -> bool {
+        let (terms, blocks) = (self.prover.terms, self.blocks);
+        let above = || std::iter::successors(site, |&block| blocks.dominators.parent(block));
+        let care = above()
             .fold(Cases::ALL, |all, block| terms.cases.and(all, self.values.arrivals(block)));
         let definite = above().flat_map(|block| self.definite[block].iter().rev().copied());
         let definite: Vec<Value> = definite.take(MAX_DEFINITE).collect();
         let lanes = definite.into_iter().flat_map(|value| self.values.lanes(SOURCE, value));
         let matters = |part: &Term| theirs.iter().any(|lane| terms.overlap(*part, lane.poison) > 0);
         let loose: Vec<Term> = lanes.map(|lane| lane.poison).filter(matters).collect();
-        context.unless = terms.any(loose);
+        let (start, unless, focus) = (terms.constant(32, 0), terms.any(loose), Default::default());
+        let context = Context { care, last: start, free: start, unless, focus, loads_agree: true };
         ours.iter().zip(&theirs).all(|(&own, &other)| {
             let refines = |prover: &mut Prover| prover.refines(own, other, &context);
             match site {
@@ -310,7 +335,7 @@ impl Lockstep<'_> {
                 None if terms.samples(own.bits) == terms.samples(other.bits) => {
                     self.prover.lightly(refines)
                 }
-                None => false,
+                None => self.prover.quickly(refines),
             }
         })
     }

@@ -104,10 +104,10 @@ fn fold(name: &str, words: &[Word], types: &[Scalar], to: Scalar) -> Option<Opti
     }
 }
 
-/// Adds the poison of `nnan` and `ninf`. Each other flag lets the result vary in ways that have no model,
-/// so it counts as a cause of poison that is unknown, but the same wherever the same operation has it.
+/// Adds the poison of `nnan` and `ninf`. The other flags let the result vary in ways that have no model: it
+/// is an unknown function of the exact one, unless the source chooses that.
 pub fn with_fast_math(
-    terms: &Terms,
+    machine: &mut impl Machine,
     fast: FastMath,
     operands: &[Term],
     lane: Lane,
@@ -116,7 +116,7 @@ pub fn with_fast_math(
     if fast.is_empty() {
         return lane;
     }
-    let mut causes = vec![lane.poison];
+    let (terms, mut causes) = (machine.terms(), vec![lane.poison]);
     for &x in operands.iter().chain(matches!(scalar, Scalar::Float(_)).then_some(&lane.bits)) {
         causes.extend(fast.contains(FastMath::NO_NAN).then(|| is_nan(terms, x)));
         causes.extend(
@@ -124,11 +124,10 @@ pub fn with_fast_math(
                 .then(|| terms.equal(magnitude(terms, x), infinity(terms, x))),
         );
     }
-    let loose = (2..8).filter(|bit| fast.bits() >> bit & 1 == 1);
-    causes.extend(
-        loose.map(|bit| terms.named(&format!("fast-math flag {bit} matters"), 1, [lane.bits])),
-    );
-    Lane { poison: terms.any(causes), ..lane }
+    let (poison, loose) = (terms.any(causes), fast.loose());
+    let inexact = terms.named(&format!("{loose:?}"), terms.width(lane.bits), [lane.bits]);
+    let is_inexact = !loose.is_empty() && machine.spreads(inexact, Term::TRUE);
+    Lane { bits: if is_inexact { inexact } else { lane.bits }, poison, ..lane }
 }
 
 pub fn compute(
@@ -177,17 +176,13 @@ pub fn compute(
                 .first()
                 .copied()
                 .filter(|&x| name == "fptrunc" && terms.width(x) == width);
-            match widened.filter(|&x| terms.named("fpext", terms.width(a), [x]) == a) {
-                Some(original) => original,
-                // The source's `fmuladd` may be fused.
-                None if name == "fma" => machine
-                    .prefer(terms.named(name, width, operands.clone()), |terms| {
-                        terms.named("fmuladd", width, operands)
-                    }),
-                None => terms.named(name, width, operands),
-            }
+            let unknown = terms.named(name, width, operands);
+            // The way back may change a NaN, though it need not.
+            let original = widened.filter(|&x| terms.named("fpext", terms.width(a), [x]) == a);
+            let original = original.map(|x| (x, is_nan(terms, x)));
+            original.filter(|&(_, nan)| !machine.spreads(unknown, nan)).map_or(unknown, |(x, _)| x)
         }
     };
     let lane = strict(machine, &|| format!("{:?}!range", inst.meaning), args, bits, own, false);
-    with_fast_math(machine.terms(), inst.fast, &floats, lane, to)
+    with_fast_math(machine, inst.fast, &floats, lane, to)
 }

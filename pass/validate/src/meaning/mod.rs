@@ -77,14 +77,18 @@ impl Lane {
     pub fn unknown(scalar: Scalar, may_be_undef: bool, make: impl Fn(Part, u32) -> Term) -> Lane {
         Lane {
             bits: make(Part::Bits, scalar.width()),
-            // The bits of a value without a model stand for its poison too.
+            // The bits of a value without a model stand for its poison too, and `undef` says that it has some.
             poison: if scalar == Scalar::Opaque { Term::FALSE } else { make(Part::Poison, 1) },
             base: if matches!(scalar, Scalar::Ptr(_)) {
                 make(Part::Base, BASE_WIDTH)
             } else {
                 Term::NO_BASE
             },
-            undef: if may_be_undef { make(Part::Undef, 1) } else { Term::FALSE },
+            undef: if may_be_undef || scalar == Scalar::Opaque {
+                make(Part::Undef, 1)
+            } else {
+                Term::FALSE
+            },
         }
     }
 
@@ -145,8 +149,8 @@ pub trait Machine {
     /// The same, unless so many bytes can be read at a pointer.
     fn dereferenceable(&mut self, pointer: Lane, bytes: u64, when: Term);
 
-    /// Whether the present instruction's result is to be `unknown`, as its operands share undefs where
-    /// `shared` holds.
+    /// Whether the present instruction's result is to be `unknown`, as it has a choice where `shared` holds:
+    /// its operands share undefs, or it need not be exact.
     fn spreads(&mut self, unknown: Term, shared: Term) -> bool;
 
     /// The cases in which the condition of a select holds.
@@ -430,7 +434,7 @@ pub fn compute(
         Meaning::Integer(Op::Phi, _) => {
             let chosen = each.map(|(lane, scalar)| {
                 let chosen = integer(machine, Op::Phi, Flags::empty(), 0, &across(lane));
-                float::with_fast_math(machine.terms(), inst.fast, &[], chosen, scalar)
+                float::with_fast_math(machine, inst.fast, &[], chosen, scalar)
             });
             chosen.collect()
         }

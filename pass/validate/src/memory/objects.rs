@@ -157,7 +157,9 @@ impl Memory<'_> {
             Constant::Bits(bits) => Lane::constant(terms, scalar, *bits),
             // Nothing else can refine a value without a model, so these are two more unknown constants.
             Constant::Undef | Constant::Poison if scalar == Scalar::Opaque => {
-                Lane::plain(terms.named(&format!("{constant:?}"), 64, []))
+                Lane::unknown(scalar, true, |part, width| {
+                    terms.named(&format!("{constant:?} {part:?}"), width, [])
+                })
             }
             Constant::Undef => Lane::undef(terms, scalar),
             Constant::Poison => Lane::poison(terms, scalar),

@@ -158,19 +158,25 @@ impl Walker<'_, '_> {
         let weaker =
             tag.filter(|_| self.is_source()).map_or(Vec::new(), |tag| memory.weaker_tags(tag));
         let types = tag.into_iter().chain(weaker).map(|tag| format!("not of type {tag}"));
+        // What is promised of a write holds of a read of the same bytes, but not the other way round.
+        let usages = if self.is_source() { usage | Uses::READ } else { usage };
         for promise in
             types.chain(access.promises.iter().map(|promise| format!("breaks {promise}")))
         {
-            self.undefined(
-                terms.named(&promise, 1, [pointer.bits]),
-                "a promise of the access's metadata may not hold",
-            );
+            for usage in usages {
+                let usage = terms.constant(8, usage.bits().into());
+                self.undefined(
+                    terms.named(&promise, 1, [pointer.bits, length, usage]),
+                    "a promise of the access's metadata may not hold",
+                );
+            }
         }
-        Area {
-            base: pointer.base,
-            range: Some((pointer.bits, length)),
-            tag: Tag { ty: tag, is_aligned },
+        let range = Some((pointer.bits, length));
+        if access.is_tail && self.shows_stack(&[Area { base: pointer.base, range, tag: Tag::NONE }])
+        {
+            self.undefined(terms.named("on the stack", 1, [pointer.base]), super::calls::TAIL);
         }
+        Area { base: pointer.base, range, tag: Tag { ty: tag, is_aligned } }
     }
 
     fn chain(&self, area: Area) -> usize {
@@ -234,10 +240,18 @@ impl Walker<'_, '_> {
                     let area = lane_area(whole, lane);
                     let bytes = memory.load(self.state.chains[self.chain(area)], area);
                     self.visit(area, Some(bytes));
-                    memory.typed(
-                        if self.is_source() { bytes } else { self.align_load(area, bytes) },
-                        lane.0,
-                    )
+                    let bytes = if self.is_source() { bytes } else { self.align_load(area, bytes) };
+                    let typed = memory.typed(bytes, lane.0);
+                    // A value that does not fill its bytes can only be read as it was stored.
+                    let is_intact = terms.equal(memory.padded(typed).bits, bytes.bits);
+                    if is_intact == Term::TRUE {
+                        return typed;
+                    }
+                    let other = terms.named("misread", lane.0.width(), [bytes.bits]);
+                    Lane {
+                        bits: terms.choose(terms.cases_of(is_intact), typed.bits, other),
+                        ..typed
+                    }
                 };
                 return result.lanes.iter().map(load).collect();
             }

@@ -395,8 +395,13 @@ impl Walker<'_, '_> {
             .filter(|_| !matches!(self.role, super::Role::Source { .. }))
             .collect::<Vec<_>>()
         {
-            let (operand, frozen, reach) = self.record.freezes[index];
-            let is_free = !self.adopted.freezes.contains(&index) && sets.meet(reach, context.care);
+            let (operand, frozen, reach, time) = self.record.freezes[index];
+            // A freeze in a loop chooses anew in each iteration.
+            let is_as_often =
+                self.partners.last().is_none_or(|&cut| self.record.cuts[cut].time < time);
+            let is_free = is_as_often
+                && !self.adopted.freezes.contains(&index)
+                && sets.meet(reach, context.care);
             let fits = self.terms.width(operand.bits) == scalar.width()
                 && (operand.base == Term::NO_BASE) == (lane.base == Term::NO_BASE);
             if is_free

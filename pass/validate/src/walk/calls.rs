@@ -13,6 +13,8 @@ use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes, varying};
 use crate::memory::{Area, Clobber, Storage};
 use crate::term::{BASE_WIDTH, Cases, Part, Symbol, Term};
 
+pub(super) const TAIL: &str = "a `tail` call may use the caller's stack";
+
 /// How a call can touch the caller's memory.
 struct Footprint {
     seen: Vec<Area>,
@@ -89,11 +91,20 @@ impl Walker<'_, '_> {
             .iter()
             .position(|param| param.returned)
             .map(|index| args[index].clone());
-        let is_idle = self.side.users[value].is_empty()
+        let is_dropped = matches!(&self.role, super::Role::Source { spreading, .. }
+            if !spreading.contains(&self.side.prints[value]));
+        let is_idle = is_dropped
+            && self.side.users[value].is_empty()
             && contract.promises.iter().any(|p| p.starts_with("allockind(\"alloc"));
         let result = match self.library_result(call, &args, layout) {
             _ if self.is_last(value) => self.event(value, call, args, layout),
-            Some(result) => [result].into_iter().collect(),
+            Some(result) => {
+                if call.is_tail && self.shows_stack(&self.footprint(contract, &args).seen) {
+                    let bases = args.iter().flatten().map(|lane| lane.base).take(args.len() - 1);
+                    self.undefined(terms.named("on the stack", 1, bases), TAIL);
+                }
+                [result].into_iter().collect()
+            }
             // As in LLVM, an allocation that is not used need not happen.
             None if is_idle => return (Lanes::new(), Vec::new()),
             None if is_pure(contract) => self.pure_call(call, &args, layout),
@@ -246,7 +257,10 @@ impl Walker<'_, '_> {
         let of_values = contract.params.iter().chain([&contract.result]).enumerate();
         let mut promises: Vec<String> = of_values
             .flat_map(|(index, a)| {
-                a.promises.iter().map(move |promise| format!("{promise} of {index}"))
+                let unused = (!a.uses).iter_names().map(|(usage, _)| format!("no {usage}"));
+                let all = a.promises.iter().cloned().chain(unused);
+                all.chain(a.returned.then(|| "returned".into()))
+                    .map(move |promise| format!("{promise} of {index}"))
             })
             .collect();
         promises
@@ -292,7 +306,7 @@ impl Walker<'_, '_> {
         objects
     }
 
-    fn shows_stack(&self, seen: &[Area]) -> bool {
+    pub(super) fn shows_stack(&self, seen: &[Area]) -> bool {
         !self.stack_in(seen).is_empty()
     }
 

@@ -88,6 +88,14 @@ impl Walker<'_, '_> {
             let Action::Enter(number) = event.action else { continue };
             (self.at, self.state) = ((header, None), State { reach: cases, ..entry.clone() });
             let (mut cut, context) = (self.record.cuts[number].clone(), self.context());
+            let promised = self.source.progress(cut.label).into_iter().zip(side.progress(label));
+            let is_kept = self.source.function.contract.has("willreturn") || { promised }
+                .all(|(ours, theirs)| ours >= theirs);
+            self.owe(
+                is_kept,
+                &context,
+                format_args!("the loop promises to end, unlike the source's"),
+            );
             let mut bindings = Vec::new();
             for (variable, lanes) in &initial {
                 self.values[*variable].clone_from(lanes);

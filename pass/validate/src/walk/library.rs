@@ -48,6 +48,7 @@ impl Walker<'_, '_> {
         else {
             return;
         };
+        count.inspect(|&count| self.require_definite(args[count][0], "a count may be poison"));
         let when = count.map_or(Term::TRUE, |count| terms.is_nonzero(args[count][0].bits));
         for &index in pointers {
             let pointer = args[index][0];
@@ -129,7 +130,6 @@ impl Walker<'_, '_> {
                 {
                     return Some(Lane::constant(terms, Scalar::Int(width), 0));
                 }
-                self.require_definite(count, "a library function may get poison");
                 let length = terms.resize(count.bits, terms.width(first.bits), false);
                 let seen = [first, second].map(|at| crate::memory::Area {
                     base: at.base,

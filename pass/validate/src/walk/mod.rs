@@ -265,7 +265,7 @@ impl Machine for Walker<'_, '_> {
             Lane { poison: Term::FALSE, undef: Term::FALSE, ..lane },
         );
         if self.is_source() {
-            self.record.freezes.push((lane, frozen, self.state.reach));
+            self.record.freezes.push((lane, frozen, self.state.reach, time));
         }
         frozen
     }

@@ -110,6 +110,16 @@ impl<'a> Prepared<'a> {
         self.position[data.header]..self.position[data.latch] + 1
     }
 
+    /// Whether all of a loop's ways round promise progress, and whether any block of its own does.
+    pub fn progress(&self, label: Loop) -> [bool; 2] {
+        let promises = |&block: &Block| {
+            self.scaffold.loop_of(block) == Some(label)
+                && self.function.cfg.blocks.get(block).is_some_and(|block| block.must_progress)
+        };
+        let all = self.scaffold.loops[label].must_progress;
+        [all, all || self.scaffold.order[self.span(label)].iter().any(promises)]
+    }
+
     /// The joins of a block of the scaffold, but for those of witnesses.
     pub fn joins(&self, block: Block) -> impl Iterator<Item = Value> {
         let cfg = &self.scaffold.cfg;

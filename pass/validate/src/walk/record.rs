@@ -91,8 +91,8 @@ pub struct Record {
     /// The numbers in `values` of those with the same bits.
     bits: FxHashMap<Term, Vec<usize>>,
     by_samples: Option<FxHashMap<(u32, Values), Vec<Term>>>,
-    /// Each freeze's operand and result, and the cases in which it runs.
-    pub freezes: Vec<(Lane, Lane, Cases)>,
+    /// Each freeze's operand and result, the cases in which it runs, and its time.
+    pub freezes: Vec<(Lane, Lane, Cases, u32)>,
     /// The unknown results of operations whose operands share undefs.
     pub spread: FxHashSet<Term>,
     /// Whether either function has such an operation.
