@@ -192,20 +192,24 @@ const Value *pegopt_constant_base(const Module *M, const Constant *C, int64_t *O
   if (!C->getType()->isPointerTy() || DL.getIndexTypeSizeInBits(C->getType()) > 64)
     return nullptr;
   APInt Sum(DL.getIndexTypeSizeInBits(C->getType()), 0);
-  bool Promises = false;
+  bool Promises = false, Forwards = true;
   const Value *Base = C;
   while (auto *GEP = dyn_cast<GEPOperator>(Base)) {
     if (!GEP->accumulateConstantOffset(DL, Sum))
       return nullptr;
     Promises |= GEP->getNoWrapFlags() != GEPNoWrapFlags::none();
+    Forwards &= all_of(GEP->indices(), [](const Use &Index) {
+      auto *Number = dyn_cast<ConstantInt>(Index);
+      return Number && !Number->isNegative() && Number->getValue().getActiveBits() < 32;
+    });
     Base = GEP->getPointerOperand();
-    // A promise is left out only where it plainly holds.
-    auto *Variable = dyn_cast<GlobalVariable>(Base);
-    bool Inside = Variable && Variable->getValueType()->isSized() &&
-                  Sum.ule(DL.getTypeAllocSize(Variable->getValueType()).getKnownMinValue());
-    if (Promises && !Inside)
-      return nullptr;
   }
+  // A promise is left out only where it plainly holds.
+  auto *Variable = dyn_cast<GlobalVariable>(Base);
+  bool Inside = Forwards && Variable && Variable->getValueType()->isSized() &&
+                Sum.ule(DL.getTypeAllocSize(Variable->getValueType()).getKnownMinValue());
+  if (Promises && !Inside)
+    return nullptr;
   *Offset = Sum.getSExtValue();
   auto *Object = dyn_cast<GlobalObject>(Base);
   return Object && !Object->hasExternalWeakLinkage() && !isa<GlobalIFunc>(Object) ? Object : nullptr;

@@ -13,6 +13,6 @@ mod types;
 mod write;
 
 pub use costs::{Analyses, CostTables};
-pub use describe::{Callees, describe, direct_callees};
+pub use describe::{Callees, changed_globals, describe, direct_callees};
 pub use read::{Lifted, Unsupported, has_attribute};
 pub use write::{Draft, Invalid};

@@ -62,6 +62,7 @@ pub fn prove(
     }
     let terms = Terms::new(Rc::new(Budget::new(steps)));
     terms.null_is_valid.set(source.null_is_valid || target.null_is_valid);
+    let may_be_undef = may_be_undef || sides.iter().any(|side| side.stores_undef());
     let memory = Memory::new(&terms, source.big_endian, may_be_undef);
     let frames = match budget::within(|| frames(&memory, sides)) {
         Ok(Ok(frames)) => frames,
@@ -101,8 +102,11 @@ impl Search<'_> {
         if self.met_undef && !self.spreading.is_empty() {
             // The source may resolve its undefs as it likes.
             let spreading = std::mem::take(&mut self.spreading);
-            if self.attempt(&plans).is_none() {
-                return true;
+            for everywhere in [false, true] {
+                self.spreading.extend(self.sides[0].prints.values().filter(|_| everywhere));
+                if self.attempt(&plans).is_none() {
+                    return true;
+                }
             }
             self.spreading = spreading;
         }

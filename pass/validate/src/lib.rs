@@ -85,7 +85,7 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
     }
     let steps = 700_000 + 400 * size as u64;
     let in_lockstep = stacker::grow(STACK_BYTES, || {
-        lockstep::prove([source, target], !options.assume_no_undef, options.explain, steps / 4)
+        lockstep::prove([source, target], options.explain, steps / 4)
     });
     if let Some(steps) = in_lockstep {
         return Verdict::Proved(steps);

@@ -14,7 +14,7 @@ use super::{Describer, shim};
 use crate::shim::message;
 
 /// Attributes that say how to compile, and nothing about behaviour.
-const HINTS: [&str; 17] = [
+const HINTS: [&str; 16] = [
     "alwaysinline",
     "builtin",
     "cold",
@@ -31,11 +31,11 @@ const HINTS: [&str; 17] = [
     "optsize",
     "uwtable",
     "memory",
-    "nocreateundeforpoison",
 ];
 
 /// Attributes that may be dropped. Any other that has no model must stay as it is.
-const PROMISES: [&str; 22] = [
+const PROMISES: [&str; 23] = [
+    "nocreateundeforpoison",
     "allocalign",
     "allockind",
     "allocptr",
@@ -133,6 +133,7 @@ fn attributes(values: &[LLVMValueRef], index: u32) -> Attributes {
             }
         }
     }
+    all.abi.extend(all.byval.map(|_| format!("align {}", all.align)));
     all
 }
 

@@ -139,7 +139,7 @@ impl Describer<'_> {
         }
     }
 
-    fn add_constant(
+    pub(super) fn add_constant(
         &mut self,
         constant: LLVMValueRef,
         with_contents: bool,

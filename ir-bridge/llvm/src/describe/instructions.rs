@@ -61,7 +61,9 @@ impl Describer<'_> {
             .then(|| unsafe { LLVMIsAFunction(LLVMGetCalledValue(inst)) })
             .filter(|f| !f.is_null());
         let callee_name = callee.map(|callee| unsafe { name(callee) }.escape_ascii().to_string());
+        let is_c = is_call && unsafe { LLVMGetInstructionCallConv(inst) } == 0;
         let twin = callee
+            .filter(|_| is_c)
             .map(|_| unsafe { shim::pegopt_library_twin(inst, &mut self.scratch) })
             .filter(|twin| !twin.is_null());
         let contract = is_call.then(|| self.contract_of_call(inst, callee, twin));
@@ -76,7 +78,7 @@ impl Describer<'_> {
             match (&contract, callee_name.as_deref().and_then(|name| name.strip_prefix("llvm."))) {
                 (_, Some(name)) if name.starts_with("dbg.") => Some(Meaning::Nothing),
                 _ if !has_lanes || !result.promises.is_empty() => None,
-                (Some(contract), Some(name)) if attributes::keeps_to(contract, callee) => {
+                (Some(contract), Some(name)) if is_c && attributes::keeps_to(contract, callee) => {
                     self.intrinsic(inst, name, contract)
                 }
                 (Some(_), _) => None,
@@ -85,7 +87,7 @@ impl Describer<'_> {
         let is_float =
             |meaning: &Meaning| matches!(meaning, Meaning::Float(_) | Meaning::FloatCompare(_));
         let modelled = modelled
-            .filter(|meaning| !(self.flushes_denormals && is_float(meaning)))
+            .filter(|meaning| !(self.has_loose_floats && is_float(meaning)))
             .filter(|_| self.own_metadata(inst).is_empty());
         let what = match &callee_name {
             Some(name) => format!("call of @{name}"),

@@ -4,6 +4,7 @@
 
 mod attributes;
 mod constants;
+mod globals;
 mod instructions;
 mod shim;
 
@@ -13,10 +14,12 @@ use std::sync::Arc;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
 use inkwell::llvm_sys::target::{LLVMByteOrder, LLVMByteOrdering, LLVMGetModuleDataLayout};
+use inkwell::module::Linkage;
 use inkwell::values::{AsValueRef, FunctionValue};
 use pegopt_peg::model::{Function, Global, TypeTag};
 use rustc_hash::FxHashMap;
 
+pub use self::globals::changed_globals;
 use crate::read::{Detail, instructions};
 use crate::shim::{list, name};
 use crate::{Lifted, Unsupported, has_attribute};
@@ -35,6 +38,12 @@ impl<'ctx> Callees<'ctx> {
     /// Calls of either function get the source's contract. Once the target is `proved` to refine the source,
     /// what it promises of its result is true of both.
     pub fn pair(&mut self, source: FunctionValue<'ctx>, target: FunctionValue<'ctx>, proved: bool) {
+        // The linker may take another body for a function with any other linkage.
+        let proved = proved
+            && matches!(
+                target.get_linkage(),
+                Linkage::External | Linkage::Internal | Linkage::Private
+            );
         let [declaration, target] = [source, target].map(|function| function.as_value_ref());
         if unsafe {
             constants::type_text(LLVMGlobalGetValueType(declaration))
@@ -71,13 +80,32 @@ struct Describer<'a> {
     own_name: String,
     /// Whether an exception may not leave the function, and so none of its plain calls.
     never_unwinds: bool,
-    /// Whether floating point may treat denormal numbers as zero.
-    flushes_denormals: bool,
+    /// Whether the function's attributes relax floating point, as by treating denormal numbers as zero.
+    has_loose_floats: bool,
     globals: FxHashMap<(LLVMValueRef, bool), Arc<Global>>,
     tags: FxHashMap<LLVMValueRef, Option<Arc<TypeTag>>>,
     fingerprints: FxHashMap<LLVMValueRef, u64>,
     /// The number of distinct metadata nodes so far.
     distinct: u64,
+}
+
+impl<'a> Describer<'a> {
+    fn new(module: LLVMModuleRef, callees: &'a Callees<'a>) -> Describer<'a> {
+        let (own_name, globals, tags, fingerprints) = Default::default();
+        Describer {
+            callees,
+            module,
+            function: std::ptr::null_mut(),
+            scratch: std::ptr::null_mut(),
+            own_name,
+            never_unwinds: false,
+            has_loose_floats: false,
+            globals,
+            tags,
+            fingerprints,
+            distinct: 1,
+        }
+    }
 }
 
 impl Drop for Describer<'_> {
@@ -106,22 +134,12 @@ pub fn describe(
     let lifted = Lifted::read_with(function, Detail::ControlOnly)?;
     let raw = function.as_value_ref();
     let module = unsafe { LLVMGetGlobalParent(raw) };
-    let (globals, tags, fingerprints) = Default::default();
-    let own_name = own_name.as_bytes().escape_ascii().to_string();
     let mut contract = attributes::contract(&[raw], function.count_params());
-    let mut describer = Describer {
-        flushes_denormals: contract.abi.iter().any(|text| text.contains("denormal")),
-        callees,
-        module,
-        function: raw,
-        scratch: std::ptr::null_mut(),
-        never_unwinds: has_attribute(function, "nounwind"),
-        own_name,
-        globals,
-        tags,
-        fingerprints,
-        distinct: 1,
-    };
+    let mut describer = Describer::new(module, callees);
+    describer.function = raw;
+    describer.own_name = own_name.as_bytes().escape_ascii().to_string();
+    describer.never_unwinds = has_attribute(function, "nounwind");
+    describer.has_loose_floats = contract.abi.iter().any(|text| text.contains("-fp-math"));
 
     let exits = lifted.blocks.values().map(|&block| unsafe { LLVMGetBasicBlockTerminator(block) });
     let parallel = exits.filter(|&exit| describer.is_parallel(exit)).count();

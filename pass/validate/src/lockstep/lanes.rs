@@ -194,7 +194,7 @@ impl<'a> Values<'a> {
         let (time, meaning) =
             (2 * value.as_u32() + 1 + side as u32, inst.map(|inst| &inst.meaning));
         let lane = |(index, (scalar, _))| {
-            let lane = Lane::unknown(scalar, memory.may_be_undef, |part, width| {
+            let lane = Lane::unknown(scalar, true, |part, width| {
                 memory.terms.apply(Symbol::Input { time, index, part }, width, [])
             });
             match meaning {

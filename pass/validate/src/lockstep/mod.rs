@@ -41,19 +41,15 @@ struct Lockstep<'a> {
 }
 
 /// Proves that the second function refines the first, and returns the steps if they are wanted.
-pub fn prove(
-    sides: [&Function; 2],
-    may_be_undef: bool,
-    explain: bool,
-    steps: u64,
-) -> Option<Vec<String>> {
+pub fn prove(sides: [&Function; 2], explain: bool, steps: u64) -> Option<Vec<String>> {
     let header = |side: &Function| (side.big_endian, side.null_is_valid);
     (header(sides[0]) == header(sides[1]) && sides[0].contract == sides[1].contract)
         .then_some(())?;
     let blocks = Blocks::pair(&sides[0].cfg, &sides[1].cfg)?;
     let terms = Terms::new(Budget::new(steps).into());
     terms.null_is_valid.set(sides[0].null_is_valid);
-    let memory = Memory::new(&terms, sides[0].big_endian, may_be_undef);
+    // Any unknown here may stand for a literal undef, whatever is assumed of the inputs.
+    let memory = Memory::new(&terms, sides[0].big_endian, true);
     let run = || {
         let mut this = Lockstep {
             sides,

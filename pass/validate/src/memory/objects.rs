@@ -143,6 +143,8 @@ impl Memory<'_> {
             && first.contents != global.contents;
         if key(first) != key(global)
             || first.align < global.align
+            || (first.align > global.align && !global.is_exact && !global.is_function)
+            || first.digest.zip(global.digest).is_some_and(|(first, other)| first != other)
             || contents_differ
             || self.terms.width(object.start) != width
         {

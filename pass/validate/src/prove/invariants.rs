@@ -104,7 +104,11 @@ impl Prover<'_> {
         breaches.push(terms.compare(
             order,
             variable,
-            if is_counter { first } else { terms.like(variable, 0) },
+            if is_counter || terms.word(first).is_some_and(|word| word.signed() < 0) {
+                first
+            } else {
+                terms.like(variable, 0)
+            },
         ));
         breaches.extend(
             (is_counter && order == Predicate::Slt)

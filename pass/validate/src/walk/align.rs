@@ -3,6 +3,7 @@
 //! Nothing here is owed: what is not aligned is left to the obligations.
 
 use pegopt_peg::model::Scalar;
+use pegopt_peg::{Op, Predicate};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Walker;
@@ -22,6 +23,8 @@ pub(super) struct Adopted {
     values: FxHashMap<Term, Term>,
     /// The promises that were not shown to be kept where they are made.
     broken: FxHashSet<Term>,
+    /// For a subject of the source, the target's that have been taken for it, and where.
+    subjects: FxHashMap<Term, Vec<(Term, Cases)>>,
     /// The source's freezes whose choice is taken.
     pub freezes: FxHashSet<usize>,
 }
@@ -49,6 +52,24 @@ impl Walker<'_, '_> {
             .unwrap_or(bits);
         self.adopted.values.insert(bits, found);
         found
+    }
+
+    /// An unsigned division as the source's signed one, if no operand is negative here.
+    pub(super) fn align_sign(&mut self, lane: Lane) -> Term {
+        let (terms, node) = (self.terms, self.terms.node(lane.bits));
+        let signed = match node.kind {
+            Kind::Op(Op::Udiv) => Op::Sdiv,
+            Kind::Op(Op::Urem) => Op::Srem,
+            _ => return lane.bits,
+        };
+        let other = terms.op(signed, node.width, &node.args);
+        let context = Context { unless: lane.poison, ..self.context() };
+        let is_natural = |&arg: &Term| {
+            let is_negative = terms.compare(Predicate::Slt, arg, terms.like(arg, 0));
+            self.prover.never(is_negative, &context)
+        };
+        let is_changed = !self.record.has_value(lane.bits) && self.record.has_value(other);
+        if is_changed && node.args.iter().all(is_natural) { other } else { lane.bits }
     }
 
     /// A value's poison without the promises that only the target makes, as far as they are kept here. That
@@ -103,13 +124,30 @@ impl Walker<'_, '_> {
         all[start..].iter().take(40 * WINDOW).filter_map(open).take(WINDOW).collect()
     }
 
-    /// The source's subject that is equal to one of the target's here, or its negation.
+    /// The source's subject that is equal to one of the target's here, or its negation. An undef in it may
+    /// be resolved to fit, but only in one way.
     fn align_subject(&mut self, subject: Term, wanted: &[Term], context: &Context) -> Option<Term> {
         let terms = self.terms;
+        let found = self.equal_subject(subject, wanted, context)?;
+        let flips = terms.width(found) == 1 && terms.not(found) < found;
+        let [key, own] = [found, subject].map(|term| if flips { terms.not(term) } else { term });
+        let earlier = self.adopted.subjects.entry(key).or_default();
+        let fits = earlier.iter().all(|&(other, when)| {
+            let both = context.within(terms.cases.and(context.care, when));
+            self.prover.lightly(|prover| prover.same(other, own, &both))
+        });
+        earlier.extend(fits.then_some((own, context.care)));
+        fits.then_some(found)
+    }
+
+    fn equal_subject(&mut self, subject: Term, wanted: &[Term], context: &Context) -> Option<Term> {
+        let terms = self.terms;
+        let is_undef = |&leaf: &Term| terms.kind(leaf) == Kind::Apply(crate::term::Symbol::Undef);
         let mut candidates: Vec<Term> = wanted
             .iter()
             .copied()
             .filter(|&other| terms.width(other) == terms.width(subject))
+            .filter(|&other| !terms.leaves(other).iter().any(is_undef))
             .collect();
         if terms.width(subject) == 1 {
             candidates = candidates.iter().flat_map(|&other| [other, terms.not(other)]).collect();

@@ -401,6 +401,7 @@ impl Walker<'_, '_> {
             match self.role {
                 Role::Source { .. } => self.record.add_value(value, *lane, self.state.reach),
                 Role::Target(_) => {
+                    lane.bits = self.align_sign(*lane);
                     lane.bits = self.align_value(lane.bits);
                     lane.poison = self.align_poison(*lane);
                 }

@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 use std::ops::Range;
 
 use cranelift_entity::SecondaryMap;
-use pegopt_peg::model::{Contract, Function, Inst, Meaning, Uses};
+use pegopt_peg::model::{Constant, Contract, Function, Inst, Meaning, Uses};
 use pegopt_peg::{Block, Loop, Op, Scaffold, TooDeep, Type, Value};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
@@ -108,6 +108,18 @@ impl<'a> Prepared<'a> {
     pub fn span(&self, label: Loop) -> Range<usize> {
         let data = &self.scaffold.loops[label];
         self.position[data.header]..self.position[data.latch] + 1
+    }
+
+    /// Whether a literal undef is stored, which any load may then see.
+    pub fn stores_undef(&self) -> bool {
+        let values = &self.function.cfg.values;
+        let is_undef = |value: Value| {
+            matches!(values[value].op, Op::Symbol(id)
+                if self.function.symbols[id as usize].iter().all(|lane| *lane == Constant::Undef))
+        };
+        values.iter().any(|(value, def)| {
+            matches!(self.meaning(value), Some(Meaning::Store(_))) && is_undef(def.args[0])
+        })
     }
 
     /// Whether all of a loop's ways round promise progress, and whether any block of its own does.
