@@ -3,7 +3,7 @@
 
 ; CHECK: src: proved
 
-define i32 @src(ptr %p, i32 noundef %t) {
+define i32 @src(ptr %p, i32 %t) {
   store i32 %t, ptr %p
   %loaded = load i32, ptr %p
   %bit = and i32 %t, 4
@@ -12,7 +12,7 @@ define i32 @src(ptr %p, i32 noundef %t) {
   ret i32 0
 }
 
-define i32 @tgt(ptr %p, i32 noundef %t) {
+define i32 @tgt(ptr %p, i32 %t) {
   %bit = and i32 %t, 4
   %new = or i32 %t, %bit
   store i32 %new, ptr %p
