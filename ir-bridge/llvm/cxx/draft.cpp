@@ -84,6 +84,10 @@ void pegopt_draft_locate(Instruction *New, const Instruction *Near) {
     New->copyMetadata(*Near, LLVMContext::MD_loop);
 }
 
+void pegopt_draft_weigh(Instruction *Select, const Instruction *Test) {
+  Select->copyMetadata(*Test, {LLVMContext::MD_prof, LLVMContext::MD_unpredictable});
+}
+
 void pegopt_draft_stand_in(Draft *D, Instruction *Old, Value *New) {
   D->StandIns[Old] = New;
   if (isa<Instruction>(New) && !New->hasName())

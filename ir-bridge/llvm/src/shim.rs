@@ -62,6 +62,8 @@ unsafe extern "C" {
     ) -> LLVMValueRef;
     /// Gives a new instruction the source location, and a new jump the loop metadata, of an old one.
     pub fn pegopt_draft_locate(new: LLVMValueRef, near: LLVMValueRef);
+    /// Gives a new select the weights of an old select or branch.
+    pub fn pegopt_draft_weigh(select: LLVMValueRef, test: LLVMValueRef);
     /// Lets debug records, and the name, pass from an old value to a new one.
     pub fn pegopt_draft_stand_in(draft: *mut c_void, old: LLVMValueRef, new: LLVMValueRef);
     pub fn pegopt_draft_copy_records(draft: *mut c_void, from: LLVMValueRef, before: LLVMValueRef);

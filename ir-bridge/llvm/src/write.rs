@@ -10,7 +10,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::{LLVMBasicBlockRef, LLVMBuilderRef, LLVMValueRef};
 use inkwell::values::AsValueRef;
-use pegopt_peg::{Block, Cfg, Def, Op, Reverted, Type, Value};
+use pegopt_peg::{Block, Cfg, Def, Op, Origin, Reverted, Type, Value};
 
 use crate::read::OPCODES;
 use crate::types::write_predicate;
@@ -161,6 +161,9 @@ impl Draft<'_> {
                 && new == unsafe { LLVMGetLastInstruction(self.blocks[block]) }
             {
                 unsafe { shim::pegopt_draft_locate(new, sources[near].inst) };
+                if let Some(old) = self.same_test(def) {
+                    unsafe { shim::pegopt_draft_weigh(new, sources[old].inst) };
+                }
             }
             return new;
         };
@@ -171,6 +174,18 @@ impl Draft<'_> {
             slot.inspect(|&slot| unsafe { LLVMSetOperand(copy, slot, self.value(arg)) });
         }
         copy
+    }
+
+    /// For a select, one of the source's selects or branches on the same condition.
+    fn same_test(&self, select: &Def) -> Option<Origin> {
+        let (old, condition) = (&self.lifted.cfg.values, &self.cfg.values[*select.args.first()?]);
+        (select.op == Op::Phi && (condition.origin.is_some() || condition.op.is_leaf()))
+            .then_some(())?;
+        let tests = old.values().filter(|def| matches!(def.op, Op::Phi | Op::Branch));
+        let is_same = |def: &&Def| {
+            (old[def.args[0]].op, old[def.args[0]].origin) == (condition.op, condition.origin)
+        };
+        tests.filter(is_same).find_map(|def| def.origin)
     }
 
     /// A new instruction, which makes no promises.

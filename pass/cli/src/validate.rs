@@ -144,7 +144,7 @@ fn two_modules<'ctx>(
     for name in theirs.keys().filter(|name| is_wanted(name) && !known.contains(name.as_str())) {
         printer.print(&Validation::unknown(name, "the source does not define it"));
     }
-    for name in pegopt_llvm::changed_globals(source, target) {
+    for name in only.map_or_else(|| pegopt_llvm::changed_globals(source, target), |_| Vec::new()) {
         printer.print(&Validation::unknown(&format!("@{name}"), "the definitions differ"));
     }
 }

@@ -39,6 +39,15 @@ fn operand(inst: LLVMValueRef, slot: u32) -> LLVMValueRef {
     unsafe { LLVMGetOperand(inst, slot) }
 }
 
+/// Memory is one space, so an access to any other has no model.
+fn is_in_main_space(value: LLVMValueRef) -> bool {
+    unsafe {
+        let ty = LLVMTypeOf(value);
+        LLVMGetTypeKind(ty) != inkwell::llvm_sys::LLVMTypeKind::LLVMPointerTypeKind
+            || LLVMGetPointerAddressSpace(ty) == 0
+    }
+}
+
 fn is_tail(inst: LLVMValueRef) -> bool {
     use LLVMTailCallKind::{LLVMTailCallKindMustTail, LLVMTailCallKindTail};
     unsafe {
@@ -84,8 +93,10 @@ impl Describer<'_> {
                 (Some(_), _) => None,
                 (None, _) => self.operation(inst),
             };
-        let is_float =
-            |meaning: &Meaning| matches!(meaning, Meaning::Float(_) | Meaning::FloatCompare(_));
+        let is_float = |meaning: &Meaning| match meaning {
+            Meaning::Float(name) => !matches!(name.as_str(), "fneg" | "fabs" | "copysign"),
+            other => matches!(other, Meaning::FloatCompare(_)),
+        };
         let modelled = modelled
             .filter(|meaning| !(self.has_loose_floats && is_float(meaning)))
             .filter(|_| self.own_metadata(inst).is_empty());
@@ -150,7 +161,8 @@ impl Describer<'_> {
         if self.never_unwinds && unsafe { !LLVMIsACallInst(call).is_null() } {
             contract.promises.insert("nounwind".into());
         }
-        if unsafe { LLVMGetNumOperandBundles(call) } > 0 {
+        let is_assumption = callee.is_some_and(|callee| unsafe { name(callee) } == b"llvm.assume");
+        if !is_assumption && unsafe { LLVMGetNumOperandBundles(call) } > 0 {
             (contract.argument_memory, contract.hidden_memory, contract.other_memory) =
                 (Uses::all(), Uses::all(), Uses::all());
         }
@@ -184,6 +196,10 @@ impl Describer<'_> {
         });
         contract.abi.insert(unsafe { message(shim::pegopt_operation_text(inst)) });
         contract.abi.extend(self.own_metadata(inst));
+        if unsafe { LLVMGetInstructionOpcode(inst) } == LLVMFreeze {
+            // Each one makes a choice of its own.
+            contract.hidden_memory = Uses::all();
+        }
         if unsafe { !LLVMIsAAllocaInst(inst).is_null() } {
             contract.promises.insert("allockind(\"alloc\")".into());
         }
@@ -228,8 +244,11 @@ impl Describer<'_> {
         }
         let own_lanes = self.lane_count(unsafe { LLVMTypeOf(inst) });
         Some(unsafe {
-            let is_simple =
-                |value| crate::shim::pegopt_is_plain(inst) && self.is_addressable(value);
+            let is_simple = |value, slot| {
+                crate::shim::pegopt_is_plain(inst)
+                    && self.is_addressable(value)
+                    && is_in_main_space(operand(inst, slot))
+            };
             match opcode {
                 LLVMICmp => integer(Op::Cmp(read_predicate(LLVMGetICmpPredicate(inst)))),
                 LLVMSelect => Meaning::Integer(Op::Phi, Flags::empty()),
@@ -266,10 +285,10 @@ impl Describer<'_> {
                     shim::pegopt_static_size(inst, &mut bytes).then_some(())?;
                     Meaning::Alloca { bytes, align: LLVMGetAlignment(inst).into() }
                 }
-                LLVMLoad if is_simple(inst) => {
+                LLVMLoad if is_simple(inst, 0) => {
                     Meaning::Load(self.access(inst, LLVMGetAlignment(inst).into()))
                 }
-                LLVMStore if is_simple(operand(inst, 0)) => {
+                LLVMStore if is_simple(operand(inst, 0), 1) => {
                     Meaning::Store(self.access(inst, LLVMGetAlignment(inst).into()))
                 }
                 LLVMIndirectBr => {
@@ -334,7 +353,8 @@ impl Describer<'_> {
             .any(|lane| matches!(lane.0, Scalar::Float(_)));
         Some(match words[..] {
             _ if is_transfer => {
-                (bits(operand(call, 3)) == Some(0)).then_some(())?;
+                let is_main = |slot| is_in_main_space(operand(call, slot));
+                (bits(operand(call, 3)) == Some(0) && is_main(0) && is_main(1)).then_some(())?;
                 let mut access = |index: usize| {
                     let mut access = self.access(call, contract.params[index].align);
                     access.pointer = Some(contract.params[index].clone().into());

@@ -142,8 +142,8 @@ pub fn describe(
     describer.has_loose_floats = contract.abi.iter().any(|text| text.contains("-fp-math"));
 
     let exits = lifted.blocks.values().map(|&block| unsafe { LLVMGetBasicBlockTerminator(block) });
-    let parallel = exits.filter(|&exit| describer.is_parallel(exit)).count();
-    contract.promises.extend((0..parallel).map(|index| format!("parallel loop {index}")));
+    let parallel = exits.enumerate().filter(|&(_, exit)| describer.is_parallel(exit));
+    contract.promises.extend(parallel.map(|(index, _)| format!("parallel loop at block {index}")));
     contract.abi.insert(format!("cc{}", function.get_call_conventions()));
     if let Some(personality) = function.get_personality_function() {
         contract.abi.insert(format!("personality {}", personality.get_name().to_string_lossy()));

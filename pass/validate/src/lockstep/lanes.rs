@@ -311,8 +311,9 @@ impl Machine for Values<'_> {
 
     fn dereferenceable(&mut self, _: Lane, _: u64, _: Term) {}
 
-    fn spreads(&mut self, unknown: Term, _: Term) -> bool {
-        if self.side == TARGET {
+    fn spreads(&mut self, unknown: Term, shared: Term) -> bool {
+        // An inexact result is chosen once for all of its uses, and another use may need it as it is.
+        if self.side == TARGET || shared == Term::TRUE {
             self.spread.insert(unknown);
         }
         self.spread.contains(&unknown)

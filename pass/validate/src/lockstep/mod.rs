@@ -131,6 +131,7 @@ fn is_weakened(source: &Inst, target: &Inst) -> bool {
     };
     meaning
         && source.fast.contains(target.fast)
+        && source.fast.loose() == target.fast.loose()
         && (target.result.is_none() || source.result == target.result)
 }
 
@@ -340,7 +341,10 @@ impl Lockstep<'_> {
 /// Whether two instructions do the same to their operands.
 fn is_like([source, target]: [&Function; 2], ours: Value, theirs: Value) -> bool {
     let (a, b) = (&source.cfg.values[ours], &target.cfg.values[theirs]);
+    // A marker does nothing with poison, so it does more with what refines that.
+    let is_marker = inst(source, ours).is_some_and(|i| matches!(i.meaning, Meaning::Lifetime(_)));
     a.args.len() == b.args.len()
+        && !(is_marker && inst(source, a.args[0]).is_none() && inst(target, b.args[0]).is_some())
         && match (inst(source, ours), inst(target, theirs)) {
             (Some(ours), Some(theirs)) => is_weakened(ours, theirs),
             (None, None) => a.op == b.op,

@@ -179,8 +179,7 @@ pub fn compute(
             let unknown = terms.named(name, width, operands);
             // The way back may change a NaN, though it need not.
             let original = widened.filter(|&x| terms.named("fpext", terms.width(a), [x]) == a);
-            let original = original.map(|x| (x, is_nan(terms, x)));
-            original.filter(|&(_, nan)| !machine.spreads(unknown, nan)).map_or(unknown, |(x, _)| x)
+            original.filter(|_| !machine.spreads(unknown, Term::TRUE)).unwrap_or(unknown)
         }
     };
     let lane = strict(machine, &|| format!("{:?}!range", inst.meaning), args, bits, own, false);

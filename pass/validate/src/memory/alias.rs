@@ -38,7 +38,7 @@ pub struct Roots {
 pub(super) struct Aliases {
     roots: RefCell<FxHashMap<Term, Rc<Roots>>>,
     escaped: RefCell<FxHashMap<Term, u128>>,
-    tags: RefCell<(FxHashMap<Arc<TypeTag>, u32>, Vec<Arc<TypeTag>>)>,
+    tags: RefCell<crate::term::Numbering<Arc<TypeTag>>>,
     conflicts: RefCell<FxHashMap<(u32, u32), bool>>,
 }
 

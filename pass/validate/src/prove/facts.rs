@@ -282,12 +282,11 @@ impl Prover<'_> {
             return true;
         }
         let context = &context.within(self.unexcused_by_similar(atom, context));
-        if context.care == Cases::NONE {
-            return true;
-        } else if self.thorough
-            && atom != Term::TRUE
-            && self.look_ahead(context)
-            && self.quickly(|this| this.never(atom, context))
+        if context.care == Cases::NONE
+            || (self.thorough
+                && atom != Term::TRUE
+                && self.look_ahead(context)
+                && self.quickly(|this| this.never(atom, context)))
         {
             return true;
         }

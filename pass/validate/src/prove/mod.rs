@@ -65,6 +65,9 @@ pub struct Hint {
     pub others: Vec<Word>,
 }
 
+/// Two memories, and the areas in which they are compared.
+type Comparison = (Term, Term, Rc<[Area]>);
+
 pub struct Prover<'a> {
     pub terms: &'a Terms,
     pub memory: &'a Memory<'a>,
@@ -79,7 +82,7 @@ pub struct Prover<'a> {
     is_inducting: bool,
     /// For a pair of terms, cases in which they are known to be equal, and those that were looked at.
     agreements: FxHashMap<(Term, Term), (Cases, Cases)>,
-    memories: FxHashMap<(Term, Term, Rc<[Area]>), Vec<memory::Proved>>,
+    memories: FxHashMap<Comparison, Vec<memory::Proved>>,
     /// The pairs of memories for which a proof under fewer conditions has failed.
     widened: FxHashSet<(Term, Term)>,
     answers: FxHashMap<(Vec<Term>, usize, bool), solver::Outcome>,

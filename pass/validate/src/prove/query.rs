@@ -120,7 +120,8 @@ impl Prover<'_> {
             || !seen.insert(term)
         {
             return;
-        } else if let Kind::Among(cases) = node.kind {
+        }
+        if let Kind::Among(cases) = node.kind {
             subjects.extend(terms.cases.subjects(cases));
         } else if depth > 0 {
             node.args.iter().for_each(|&arg| self.tested(arg, depth - 1, seen, subjects));

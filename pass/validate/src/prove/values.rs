@@ -1,5 +1,6 @@
 //! Proves that two terms have the same bits.
 
+use pegopt_peg::{Op, Predicate};
 use smallvec::SmallVec;
 
 use super::{Context, Prover};
@@ -169,9 +170,9 @@ impl Prover<'_> {
         }
         let looks_up = |term| matches!(terms.kind(term), Kind::Load(..) | Kind::Apply(_));
         let thorough = self.thorough;
-        if self.quickly(|this| this.same_operands(source, target, context)) {
-            return true;
-        } else if thorough && looks_up(source) && self.same_operands(source, target, context) {
+        if self.quickly(|this| this.same_operands(source, target, context))
+            || (thorough && looks_up(source) && self.same_operands(source, target, context))
+        {
             return true;
         }
         // With a choice in its address made, a load may find the write that it reads.
@@ -186,10 +187,37 @@ impl Prover<'_> {
         {
             return true;
         }
+        let [ours, theirs] = [source, target].map(|term| self.with_choices(term));
+        if (ours, theirs) != (source, target)
+            && self.quickly(|this| this.same(ours, theirs, context))
+        {
+            return true;
+        }
         thorough
             && (self.impossible(terms.not(terms.equal(source, target)), context)
                 || (!looks_up(source) && self.same_operands(source, target, context))
                 || self.same_loads(source, target, context))
+    }
+
+    /// A sum with each minimum and maximum in it as a choice, which is easier to split on than to solve.
+    fn with_choices(&self, term: Term) -> Term {
+        let (terms, sum) = (self.terms, self.terms.node(term));
+        let spell_out = |&part: &Term| {
+            let node = terms.node(part);
+            let (less, first) = match node.kind {
+                Kind::Op(Op::Umin) => (Predicate::Ult, 0),
+                Kind::Op(Op::Umax) => (Predicate::Ult, 1),
+                Kind::Op(Op::Smin) => (Predicate::Slt, 0),
+                Kind::Op(Op::Smax) => (Predicate::Slt, 1),
+                _ => return part,
+            };
+            let cases = terms.cases_of(terms.compare(less, node.args[0], node.args[1]));
+            terms.choose(cases, node.args[first], node.args[1 - first])
+        };
+        if sum.kind != Kind::Sum {
+            return spell_out(&term);
+        }
+        terms.rebuild(&sum, &sum.args.iter().map(spell_out).collect::<Vec<_>>())
     }
 
     /// Whether two terms apply one function to equal operands.

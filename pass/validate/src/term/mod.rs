@@ -144,7 +144,7 @@ struct Entry {
 pub struct Terms {
     entries: RefCell<Vec<Entry>>,
     shared: RefCell<FxHashMap<Rc<Node>, Term>>,
-    names: RefCell<(FxHashMap<Rc<str>, u32>, Vec<Rc<str>>)>,
+    names: RefCell<Numbering<Rc<str>>>,
     truncated: RefCell<FxHashMap<(Term, u32), Term>>,
     tests: conditions::Tests,
     samples: samples::Samples,
@@ -387,3 +387,6 @@ impl Terms {
         }
     }
 }
+
+/// The numbers of some things, and the things by number.
+pub type Numbering<T> = (FxHashMap<T, u32>, Vec<T>);

@@ -287,9 +287,16 @@ impl Walker<'_, '_> {
             let wanted: Vec<Term> =
                 self.decisions_ahead().iter().filter_map(|decision| decision.subject).collect();
             if !wanted.contains(&subject.bits) {
-                subject.bits = self
-                    .align_subject(subject.bits, &wanted, &self.context())
-                    .unwrap_or(subject.bits);
+                // A switch may have been narrowed; its cases are unsigned, so they keep their meaning.
+                let (own, context) = (subject.bits, self.context());
+                let widest =
+                    wanted.first().map_or(0, |&other| terms.width(other)).max(terms.width(own));
+                let found = self.align_subject(own, &wanted, &context).or_else(|| {
+                    let wide =
+                        Some(terms.resize(own, widest, false)).filter(|&wide| wide != own)?;
+                    self.align_subject(wide, &wanted, &context)
+                });
+                subject.bits = found.unwrap_or(own);
             }
         }
         let undef = terms.any([
@@ -343,16 +350,16 @@ impl Walker<'_, '_> {
         candidates.dedup();
         let context = self.context();
         for (base, bits) in candidates.into_iter().take(TRIES) {
-            let mut same = |prover: &mut crate::prove::Prover| {
+            let same = |prover: &mut crate::prove::Prover| {
                 prover.same(bits, pointer.bits, &context)
                     && prover.same(base, pointer.base, &context)
             };
             let is_undef = terms.kind(bits) == Kind::Apply(crate::term::Symbol::Undef);
             if !is_undef
                 && if small(bits) == small(pointer.bits) {
-                    self.prover.lightly(&mut same)
+                    self.prover.lightly(same)
                 } else {
-                    self.prover.quickly(&mut same)
+                    self.prover.quickly(same)
                 }
             {
                 return Lane { base, bits, ..pointer };

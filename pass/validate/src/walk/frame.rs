@@ -194,7 +194,7 @@ fn add_stack_object(
 ) {
     let present =
         || sides.into_iter().zip(pair).filter_map(|(side, alloca)| Some((side, alloca?.0)));
-    let (side, alloca) = present().last().expect("one of the two has it");
+    let (side, alloca) = present().next_back().expect("one of the two has it");
     let (Some(&Meaning::Alloca { bytes, align }), Type::Ptr { bits, .. }) =
         (side.meaning(alloca), side.function.cfg.values[alloca].ty)
     else {

@@ -220,8 +220,7 @@ impl Walker<'_, '_> {
             for (index, &(guess, _)) in
                 candidates.iter().enumerate().take(if thorough { 2 } else { 64 })
             {
-                if fitting.len() < 2
-                    && !(thorough && !fitting.is_empty())
+                if fitting.len() < if thorough { 1 } else { 2 }
                     && !self.guesses().struck.contains(&(variable, lane, guess.bits))
                 {
                     let first = self.rewritten(guess, &mut cut.first);

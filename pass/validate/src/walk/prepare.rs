@@ -110,16 +110,27 @@ impl<'a> Prepared<'a> {
         self.position[data.header]..self.position[data.latch] + 1
     }
 
-    /// Whether a literal undef is stored, which any load may then see.
+    /// Whether a literal undef, or something computed from one, is stored. Any load may then see it.
     pub fn stores_undef(&self) -> bool {
         let values = &self.function.cfg.values;
-        let is_undef = |value: Value| {
+        let is_undef = |&value: &Value| {
             matches!(values[value].op, Op::Symbol(id)
-                if self.function.symbols[id as usize].iter().all(|lane| *lane == Constant::Undef))
+                if self.function.symbols[id as usize].contains(&Constant::Undef))
         };
-        values.iter().any(|(value, def)| {
-            matches!(self.meaning(value), Some(Meaning::Store(_))) && is_undef(def.args[0])
-        })
+        let derives = |user| {
+            use Meaning::{Call, Copy, Fill, Freeze, Load, Store};
+            !matches!(
+                self.meaning(user),
+                Some(Call(_) | Copy(..) | Fill(_) | Freeze | Load(_) | Store(_))
+            )
+        };
+        let is_harmless = |user, index| {
+            !matches!(
+                (self.meaning(user), index),
+                (Some(Meaning::Store(_)), 0) | (Some(Meaning::Fill(_)), 1)
+            )
+        };
+        values.keys().filter(is_undef).any(|undef| !self.all_uses(undef, derives, is_harmless))
     }
 
     /// Whether all of a loop's ways round promise progress, and whether any block of its own does.
