@@ -44,3 +44,22 @@ define i256 @wide_result(i256 %x) {
 define noundef i256 @wide_result.unproved(i256 %x) {
   ret i256 %x
 }
+
+; A value computed from a literal undef is stored, and then read twice.
+
+
+define i8 @computed(ptr %p, ptr %q) {
+  %u = xor i8 undef, 1
+  store i8 %u, ptr %p
+  %v = load i8, ptr %q
+  %r = shl i8 %v, 1
+  ret i8 %r
+}
+
+define i8 @computed.unproved(ptr %p, ptr %q) {
+  %u = xor i8 undef, 1
+  store i8 %u, ptr %p
+  %v = load i8, ptr %q
+  %r = add i8 %v, %v
+  ret i8 %r
+}
