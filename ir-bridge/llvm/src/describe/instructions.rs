@@ -332,7 +332,10 @@ impl Describer<'_> {
                 LLVMDisposeOperandBundle(bundle);
                 (tag, count)
             };
-            return Some(Meaning::Assume(bundles.map(bundle).collect()));
+            let bundles: Vec<(String, usize)> = bundles.map(bundle).collect();
+            // Whether memory can be read changes with time, so such an assumption must stay where it is.
+            let is_timeless = !bundles.iter().any(|(tag, _)| tag.starts_with("dereferenceable"));
+            return is_timeless.then_some(Meaning::Assume(bundles));
         }
         let is_transfer =
             matches!(words[0], "memcpy" | "memmove" | "memset") && !words[1].starts_with("element");

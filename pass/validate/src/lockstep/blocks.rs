@@ -10,6 +10,8 @@ pub struct Blocks {
     /// For each of them, the target's.
     pub partner: SecondaryMap<Block, Block>,
     pub dominators: Dominators,
+    /// The blocks that are loops of their own, which must end, and that the target runs through once.
+    pub unlooped: SecondaryMap<Block, bool>,
     position: SecondaryMap<Block, usize>,
     headers: SecondaryMap<Block, bool>,
 }
@@ -20,14 +22,26 @@ impl Blocks {
         (source.blocks.len() == target.blocks.len()).then_some(())?;
         let mut partner = SecondaryMap::with_default(Block::reserved_value());
         let (mut order, mut stack) = (Vec::new(), vec![(source.entry(), 0)]);
+        let mut unlooped = SecondaryMap::new();
         partner[source.entry()] = target.entry();
         // Every block of the target is reachable, so it gets a partner; with equal counts, just one.
         while let Some((block, next)) = stack.pop() {
             let (ours, theirs) = (&source.blocks[block], &target.blocks[partner[block]]);
-            let fits = ours.targets.len() == theirs.targets.len()
-                && ours.must_progress >= theirs.must_progress;
+            let targets = match ours.targets[..] {
+                [a, b]
+                    if theirs.targets.len() == 1
+                        && ours.must_progress
+                        && (a == block) != (b == block) =>
+                {
+                    unlooped[block] = true;
+                    &ours.targets[usize::from(a == block)..][..1]
+                }
+                _ => &ours.targets[..],
+            };
+            let fits =
+                targets.len() == theirs.targets.len() && ours.must_progress >= theirs.must_progress;
             fits.then_some(())?;
-            let Some(&to) = ours.targets.get(next) else {
+            let Some(&to) = targets.get(next) else {
                 order.push(block);
                 continue;
             };
@@ -41,7 +55,7 @@ impl Blocks {
         order.reverse();
         let (position, headers, dominators) =
             (SecondaryMap::new(), SecondaryMap::new(), Dominators::of(source));
-        let mut this = Blocks { order, partner, dominators, position, headers };
+        let mut this = Blocks { order, partner, dominators, unlooped, position, headers };
         for (position, &block) in this.order.iter().enumerate() {
             this.position[block] = position;
         }

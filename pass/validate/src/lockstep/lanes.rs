@@ -4,8 +4,8 @@
 use std::rc::Rc;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use pegopt_peg::model::{Function, Meaning, Scalar};
-use pegopt_peg::{Block, Op, Value};
+use pegopt_peg::model::{Function, Inst, Meaning, Scalar};
+use pegopt_peg::{Block, Flags, Op, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::blocks::Blocks;
@@ -20,13 +20,21 @@ pub const TARGET: usize = 1;
 /// How many of the values that one is computed from are looked at for a cut.
 const MAX_CONE: usize = 24;
 
+/// An operation of the source on a join of a loop's header, whose other operands come from before the loop.
+#[derive(Clone, Copy)]
+pub struct Derived {
+    pub user: Value,
+    pub op: Op,
+    pub join: Value,
+}
+
 pub struct Values<'a> {
     sides: [&'a Function; 2],
     blocks: &'a Blocks,
     memory: &'a Memory<'a>,
     known: [FxHashMap<Value, Lanes>; 2],
-    /// The symbols, which never change.
-    symbols: [SecondaryMap<Value, Option<Lanes>>; 2],
+    /// The symbols and the derived joins, which no cut changes.
+    fixed: [SecondaryMap<Value, Option<Lanes>>; 2],
     /// The source's loads that give an earlier value.
     forwarded: FxHashMap<Value, Value>,
     /// For an anchor or join of the target, the source's that it refines.
@@ -48,13 +56,13 @@ impl<'a> Values<'a> {
         blocks: &'a Blocks,
         memory: &'a Memory<'a>,
     ) -> Option<Values<'a>> {
-        let (known, symbols, forwarded, partners, opened, gates, spread) = Default::default();
+        let (known, fixed, forwarded, partners, opened, gates, spread) = Default::default();
         let mut this = Values {
             sides,
             blocks,
             memory,
             known,
-            symbols,
+            fixed,
             forwarded,
             partners,
             opened,
@@ -68,7 +76,7 @@ impl<'a> Values<'a> {
                 let lanes = function.symbols[id as usize].iter().zip(function.layout(def.ty).lanes);
                 let lanes =
                     lanes.map(|(constant, (scalar, _))| memory.constant(constant, scalar).ok());
-                this.symbols[side][value] = Some(lanes.collect::<Option<_>>()?);
+                this.fixed[side][value] = Some(lanes.collect::<Option<_>>()?);
             }
         }
         for (&ours, &theirs) in sides[SOURCE].cfg.params.iter().zip(&sides[TARGET].cfg.params) {
@@ -106,15 +114,31 @@ impl<'a> Values<'a> {
         }
     }
 
-    /// Cases that hold at a block and wherever it dominates.
-    pub fn arrivals(&self, block: Block) -> Cases {
-        let Some(Some(gates)) = self.gates.get(&block) else { return Cases::ALL };
-        gates.iter().fold(Cases::NONE, |any, &cases| self.memory.terms.cases.or(any, cases))
+    /// Takes a join of the target to refine an operation on a join of the source.
+    pub fn derive(&mut self, theirs: Value, derived: Derived) {
+        let lanes = self.apply(derived, derived.join);
+        self.fixed[TARGET][theirs] = Some(lanes);
+    }
+
+    /// The operation without its flags, on a value of the source in place of the join.
+    pub fn apply(&mut self, derived: Derived, operand: Value) -> Lanes {
+        let (source, def) = (self.sides[SOURCE], &self.sides[SOURCE].cfg.values[derived.user]);
+        let meaning = Meaning::Integer(derived.op, Flags::empty());
+        let bare = Inst { meaning, result: None, fast: Default::default(), title: String::new() };
+        let operand = |&arg: &Value| {
+            let lanes = self.lanes(SOURCE, if arg == derived.join { operand } else { arg });
+            (lanes, source.layout(source.cfg.values[arg].ty))
+        };
+        let args: Vec<Operand> = def.args.iter().map(operand).collect();
+        // For the join itself this stands for the target's value, so it must leave out no way to read undefs.
+        self.side = TARGET;
+        meaning::compute(self, &bare, &args, &source.layout(def.ty), source.big_endian)
+            .expect("arithmetic")
     }
 
     pub fn lanes(&mut self, side: usize, value: Value) -> Lanes {
         let value = self.resolve(side, value);
-        if let Some(known) = self.symbols[side][value].as_ref().or(self.known[side].get(&value)) {
+        if let Some(known) = self.fixed[side][value].as_ref().or(self.known[side].get(&value)) {
             return known.clone();
         }
         self.memory.terms.budget.spend(10);
@@ -226,9 +250,18 @@ impl<'a> Values<'a> {
             rest = terms.cases.without(rest, cases);
             arms.push((cases, self.lanes(side, self.sides[side].cfg.values[join].args[arm])));
         }
+        // No run gets here by no edge, or by a branch on poison, so the source may be poison then.
+        let taken = gates.iter().fold(Cases::NONE, |any, &cases| terms.cases.or(any, cases));
+        let exit =
+            &source.cfg.values[source.cfg.blocks[self.blocks.dominators.parent(block)?].exit()];
+        let test =
+            matches!(exit.op, Op::Branch | Op::Switch).then(|| self.lanes(SOURCE, exit.args[0])[0]);
         let lane = |lane: usize| {
             let arms: Vec<_> = arms.iter().map(|(cases, lanes)| (*cases, lanes[lane])).collect();
-            Lane::merge(terms, Cases::ALL, &arms)
+            let lane = Lane::merge(terms, Cases::ALL, &arms);
+            let causes = [lane.poison, terms.choose(taken, Term::FALSE, Term::TRUE)];
+            let poison = terms.any(causes.into_iter().chain(test.map(|test| test.poison)));
+            if side == SOURCE { Lane { poison, ..lane } } else { lane }
         };
         Some((0..arms[0].1.len()).map(lane).collect())
     }

@@ -7,12 +7,13 @@
 //! a whole; a pair that needs that is left to the walk.
 
 mod blocks;
+mod joins;
 mod lanes;
 mod loads;
 
 use blocks::Blocks;
 use cranelift_entity::SecondaryMap;
-use lanes::{SOURCE, TARGET, Values};
+use lanes::{Derived, SOURCE, TARGET, Values};
 use loads::Loads;
 use pegopt_peg::model::{Function, Inst, Meaning};
 use pegopt_peg::{Block, Op, Type, Value};
@@ -27,7 +28,7 @@ use crate::walk::place;
 use crate::walk::prepare::is_pure;
 
 /// How many of the values that the source needs to be definite are offered to one proof.
-const MAX_DEFINITE: usize = 24;
+const MAX_DEFINITE: usize = 200;
 
 struct Lockstep<'a> {
     sides: [&'a Function; 2],
@@ -38,6 +39,8 @@ struct Lockstep<'a> {
     verdicts: FxHashMap<(Value, Value), bool>,
     /// For each block of the source, the values that its anchors so far need to be neither poison nor undef.
     definite: SecondaryMap<Block, Vec<Value>>,
+    /// The operations that the target may have moved into the arms of a join.
+    moved: Vec<Derived>,
 }
 
 /// Proves that the second function refines the first, and returns the steps if they are wanted.
@@ -50,7 +53,7 @@ pub fn prove(sides: [&Function; 2], explain: bool, steps: u64) -> Option<Vec<Str
     terms.null_is_valid.set(sides[0].null_is_valid);
     // Any unknown here may stand for a literal undef, whatever is assumed of the inputs.
     let memory = Memory::new(&terms, sides[0].big_endian, true);
-    let run = || {
+    let run = |moved| {
         let mut this = Lockstep {
             sides,
             blocks: &blocks,
@@ -58,13 +61,16 @@ pub fn prove(sides: [&Function; 2], explain: bool, steps: u64) -> Option<Vec<Str
             prover: Prover::new(&memory, explain),
             verdicts: FxHashMap::default(),
             definite: SecondaryMap::new(),
+            moved,
         };
         this.prover.note(|| "the blocks and their effects correspond one to one".into());
         this.run()?;
         this.prover.note(|| "each operand of an effect, branch or return is refined".into());
         Some(this.prover.steps.unwrap_or_default())
     };
-    budget::within(run).ok().flatten()
+    let retry =
+        || Some(joins::moved(sides, &blocks)).filter(|moved| !moved.is_empty()).and_then(run);
+    budget::within(|| run(Vec::new()).or_else(retry)).ok().flatten()
 }
 
 fn inst(function: &Function, value: Value) -> Option<&Inst> {
@@ -138,21 +144,14 @@ fn is_weakened(source: &Inst, target: &Inst) -> bool {
 impl Lockstep<'_> {
     fn run(&mut self) -> Option<()> {
         let mut loads = Loads::new(self.sides);
-        let mut cyclic = Vec::new();
+        let mut hypotheses = Vec::new();
         for &block in &self.blocks.order {
-            let pairs = self.pair_joins(block)?;
-            cyclic.extend(self.blocks.is_header(block).then_some((block, pairs)));
+            hypotheses.extend(self.pair_joins(block)?);
             loads.enter(block, self.blocks);
             self.pair_anchors(block, &mut loads)?;
         }
-        for (block, pairs) in cyclic {
-            for (ours, theirs) in pairs {
-                if !self.arms_refined(block, ours, theirs, true) {
-                    return self.fail(block, None);
-                }
-            }
-        }
-        Some(())
+        let broken = hypotheses.into_iter().find(|&pair| !self.arms_refined(pair, true));
+        broken.map_or(Some(()), |pair| self.fail(pair.block, None))
     }
 
     fn fail(&self, block: Block, value: Option<Value>) -> Option<()> {
@@ -171,42 +170,6 @@ impl Lockstep<'_> {
         }
     }
 
-    /// Gives each join of the target one of the source that it refines, if there is one. At a loop's header
-    /// that is a hypothesis, which the edges that go round must then keep.
-    fn pair_joins(&mut self, block: Block) -> Option<Vec<(Value, Value)>> {
-        let [source, target] = self.sides;
-        let theirs = &target.cfg.blocks[self.blocks.partner[block]].joins;
-        theirs.iter().all(|&join| target.cfg.values[join].flags.is_empty()).then_some(())?;
-        let ours = &source.cfg.blocks[block];
-        let (mut left, mut pairs) = (ours.joins.clone(), Vec::new());
-        for &join in theirs.iter().filter(|_| ours.preds.len() > 1) {
-            let found = left.iter().position(|&own| {
-                self.same_type(own, join) && self.arms_refined(block, own, join, false)
-            });
-            pairs.extend(found.map(|index| (left.remove(index), join)));
-        }
-        let all_paired = left.is_empty() && pairs.len() == theirs.len();
-        let is_open = !all_paired && !self.blocks.is_header(block);
-        if is_open {
-            self.values.open(block);
-        }
-        for &(own, join) in &pairs {
-            self.verdicts.insert((own, join), true);
-            self.values.share(own, join);
-        }
-        Some(pairs)
-    }
-
-    /// Compares the arms of two joins for the edges that go round a loop, or for the others.
-    fn arms_refined(&mut self, block: Block, ours: Value, theirs: Value, round: bool) -> bool {
-        let ([source, target], blocks) = (self.sides, self.blocks);
-        let arms = source.cfg.blocks[block].preds.iter().zip(&source.cfg.values[ours].args);
-        arms.filter(|&(&pred, _)| blocks.goes_round(pred, block) == round).all(|(&pred, &arm)| {
-            let other = target.cfg.values[theirs].args[blocks.arm(&target.cfg, pred, block)];
-            self.refines(arm, other) || (round && self.refines_in(pred, arm, other))
-        })
-    }
-
     fn pair_anchors(&mut self, block: Block, loads: &mut Loads) -> Option<()> {
         let [source, target] = self.sides;
         let anchors = |side: &Function, block: Block| -> Vec<Value> {
@@ -214,6 +177,14 @@ impl Lockstep<'_> {
             all.filter(|&value| is_anchor(side, value)).collect()
         };
         let (ours, theirs) = (anchors(source, block), anchors(target, self.blocks.partner[block]));
+        if self.blocks.unlooped[block] {
+            loads.leave(block);
+            return (ours.len() == 1
+                && theirs.len() == 1
+                && target.cfg.values[theirs[0]].op == Op::Jump
+                && source.cfg.values[ours[0]].op == Op::Branch)
+                .then_some(());
+        }
         let mut spare = ours.len().checked_sub(theirs.len())?;
         let mut theirs = theirs.into_iter().peekable();
         for (index, &own) in ours.iter().enumerate() {
@@ -316,17 +287,26 @@ impl Lockstep<'_> {
     fn lanes_refined(&mut self, [ours, theirs]: [Lanes; 2], site: Option<Block>) -> bool {
         let (terms, blocks) = (self.prover.terms, self.blocks);
         let above = || std::iter::successors(site, |&block| blocks.dominators.parent(block));
-        let care = above()
-            .fold(Cases::ALL, |all, block| terms.cases.and(all, self.values.arrivals(block)));
         let definite = above().flat_map(|block| self.definite[block].iter().rev().copied());
         let definite: Vec<Value> = definite.take(MAX_DEFINITE).collect();
         let lanes = definite.into_iter().flat_map(|value| self.values.lanes(SOURCE, value));
         let matters = |part: &Term| theirs.iter().any(|lane| terms.overlap(*part, lane.poison) > 0);
         let loose: Vec<Term> = lanes.map(|lane| lane.poison).filter(matters).collect();
         let (start, unless, focus) = (terms.constant(32, 0), terms.any(loose), Default::default());
-        let context = Context { care, last: start, free: start, unless, focus, loads_agree: true };
+        let context = Context {
+            care: Cases::ALL,
+            last: start,
+            free: start,
+            unless,
+            focus,
+            loads_agree: true,
+        };
         ours.iter().zip(&theirs).all(|(&own, &other)| {
             let refines = |prover: &mut Prover| prover.refines(own, other, &context);
+            log::trace!(
+                "{:#?}",
+                [own, other].map(|lane| [lane.bits, lane.poison].map(|part| terms.show(part, 5)))
+            );
             match site {
                 Some(_) => refines(&mut self.prover),
                 None if terms.samples(own.bits) == terms.samples(other.bits) => {
