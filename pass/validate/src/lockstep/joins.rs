@@ -84,7 +84,8 @@ impl Lockstep<'_> {
             pairs.push(found);
         }
         let is_header = self.blocks.is_header(block);
-        if !is_header && !(left.is_empty() && pairs.len() == joins.len()) {
+        let has_unpaired = !left.is_empty() || pairs.len() < joins.len();
+        if has_unpaired && !is_header {
             self.values.open(block);
         }
         for &Pair { ours, theirs, derived, .. } in &pairs {
