@@ -1,7 +1,8 @@
 //! Translation validation: whether a target function refines a source function.
 //!
-//! Both are walked symbolically into one graph of terms, and held together event by event. If that fails,
-//! an interpreter looks for an input that tells them apart. `docs/trust.md` says what a proof trusts.
+//! Two functions with the same blocks and effects are first compared in lockstep. Otherwise both are walked
+//! symbolically into one graph of terms, and held together event by event. If that fails too, an interpreter
+//! looks for an input that tells them apart. `docs/trust.md` says what a proof trusts.
 
 mod attempts;
 mod budget;

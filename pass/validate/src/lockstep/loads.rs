@@ -1,13 +1,14 @@
 //! Finds what a load gives that only the source has, from an earlier access to the same place.
 
 use cranelift_entity::SecondaryMap;
-use pegopt_peg::model::{Function, Meaning, Uses};
+use pegopt_peg::model::{Function, Meaning};
 use pegopt_peg::{Block, Value};
 
 use super::blocks::Blocks;
 use super::inst;
 use super::lanes::{SOURCE, Values};
 use crate::meaning::{Lane, Machine};
+use crate::walk::prepare::may_write;
 
 /// How many places are remembered.
 const MAX_PLACES: usize = 48;
@@ -93,14 +94,7 @@ impl<'a> Loads<'a> {
                 held.push(stored);
                 self.held = held;
             }
-            Meaning::Call(call) => {
-                let contract = &call.contract;
-                let uses =
-                    contract.argument_memory | contract.hidden_memory | contract.other_memory;
-                if uses.contains(Uses::WRITE) {
-                    self.held.clear();
-                }
-            }
+            Meaning::Call(call) if may_write(&call.contract) => self.held.clear(),
             Meaning::Lifetime(_) | Meaning::Fill(_) | Meaning::Copy(..) => self.held.clear(),
             _ => {}
         }

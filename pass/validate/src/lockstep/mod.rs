@@ -25,7 +25,7 @@ use crate::memory::Memory;
 use crate::prove::{Context, Prover};
 use crate::term::{Cases, Term, Terms};
 use crate::walk::place;
-use crate::walk::prepare::is_pure;
+use crate::walk::prepare::{inst, is_pure};
 
 /// How many of the values that the source needs to be definite are offered to one proof.
 const MAX_DEFINITE: usize = 200;
@@ -71,13 +71,6 @@ pub fn prove(sides: [&Function; 2], explain: bool, steps: u64) -> Option<Vec<Str
     let retry =
         || Some(joins::moved(sides, &blocks)).filter(|moved| !moved.is_empty()).and_then(run);
     budget::within(|| run(Vec::new()).or_else(retry)).ok().flatten()
-}
-
-fn inst(function: &Function, value: Value) -> Option<&Inst> {
-    match function.cfg.values[value].op {
-        Op::Pure(id) | Op::Read(id) | Op::Effect(id) => Some(&function.insts[id as usize]),
-        _ => None,
-    }
 }
 
 /// Whether an instruction's result is a function of its operands.

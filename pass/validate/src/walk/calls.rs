@@ -7,7 +7,7 @@ use pegopt_peg::model::{Attributes, Call, Contract, Layout, Meaning, Scalar, Use
 
 use super::Walker;
 use super::frame::new_promise_in;
-use super::prepare::is_pure;
+use super::prepare::{is_pure, may_write};
 use super::record::{Action, Event};
 use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes, varying};
 use crate::memory::{Area, Clobber, Storage};
@@ -218,11 +218,9 @@ impl Walker<'_, '_> {
     /// For a call that writes nothing, a term that it shares with those that must end as it does.
     fn repeatable(&self, call: &Call, args: &[Lanes]) -> Option<Term> {
         let (terms, contract) = (self.terms, &call.contract);
-        let uses = contract.argument_memory | contract.hidden_memory | contract.other_memory;
-        let name = (!uses.contains(Uses::WRITE)
-            && call.name.is_some()
-            && !contract.abi.contains("convergent"))
-        .then(|| format!("{contract:?}"))?;
+        let name =
+            (!may_write(contract) && call.name.is_some() && !contract.abi.contains("convergent"))
+                .then(|| format!("{contract:?}"))?;
         let state = [self.state.chains[0], self.last_writer()];
         Some(terms.named(
             &name,

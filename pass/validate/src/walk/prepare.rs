@@ -19,10 +19,23 @@ pub struct Prepared<'a> {
     pub prints: SecondaryMap<Value, u64>,
 }
 
+/// The description of a value, unless it is a leaf, a join or plain control flow.
+pub fn inst(function: &Function, value: Value) -> Option<&Inst> {
+    match function.cfg.values[value].op {
+        Op::Pure(id) | Op::Read(id) | Op::Effect(id) => Some(&function.insts[id as usize]),
+        _ => None,
+    }
+}
+
+/// Whether a call may write to any memory.
+pub fn may_write(contract: &Contract) -> bool {
+    (contract.argument_memory | contract.hidden_memory | contract.other_memory)
+        .contains(Uses::WRITE)
+}
+
 /// Whether a call has no effect, and so is a function of its arguments and the memory that it reads.
 pub fn is_pure(contract: &Contract) -> bool {
-    let uses = contract.argument_memory | contract.hidden_memory | contract.other_memory;
-    !uses.contains(Uses::WRITE)
+    !may_write(contract)
         && contract.has("nounwind")
         && contract.has("willreturn")
         && !contract.abi.contains("convergent")
@@ -56,10 +69,7 @@ impl<'a> Prepared<'a> {
     }
 
     pub fn inst(&self, value: Value) -> Option<&'a Inst> {
-        match self.function.cfg.values[value].op {
-            Op::Pure(id) | Op::Read(id) | Op::Effect(id) => Some(&self.function.insts[id as usize]),
-            _ => None,
-        }
+        inst(self.function, value)
     }
 
     pub fn meaning(&self, value: Value) -> Option<&'a Meaning> {
