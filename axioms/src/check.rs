@@ -4,12 +4,12 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
-use pegopt_peg::Word;
 use pegopt_peg::semantics::Domain;
+use pegopt_peg::{Op, Word};
 
 use crate::meaning::{ITERATIONS, Meaning, Slot, instantiations};
 use crate::smt::{Answer, Symbolic};
-use crate::{Axiom, Condition, Rule, Sort};
+use crate::{Axiom, Condition, Form, Polynomial, Ring, Rule, Sort, Term};
 
 /// The solver's steps for one choice of widths.
 const RESOURCES: u32 = 50_000_000;
@@ -33,11 +33,14 @@ pub enum Verdict {
     Unknown(String),
 }
 
-/// Checks an axiom at every combination of the [`WIDTHS`](crate::WIDTHS). Both directions of an
-/// axiom make the same claim.
+/// Checks an axiom at every combination of widths at which it fires. Both directions of an axiom
+/// make the same claim.
 pub fn check(axiom: &Axiom) -> Verdict {
     let rule = &axiom.rules[0];
-    if rule.sorts.len() > MAX_SORTS {
+    if rule.has_calls() {
+        return Verdict::Unknown("it speaks of functions whose bodies are not known".into());
+    }
+    if rule.sorts.iter().filter(|sort| sort.only_type().is_none()).count() > MAX_SORTS {
         return Verdict::Unknown(format!("its terms have more than {MAX_SORTS} independent types"));
     }
     let mut verdict = Verdict::Unknown("it fires at no width".into());
@@ -122,7 +125,36 @@ fn cases(rule: &Rule, widths: &[u32], split: &[usize]) -> Option<Vec<Vec<Word>>>
     None
 }
 
+/// The normal form of a term about values.
+fn polynomial(
+    ring: &mut Ring,
+    case @ (rule, widths, fixed): (&Rule, &[u32], &[Option<Word>]),
+    term: &Term,
+    arm: usize,
+) -> Polynomial {
+    let width = widths[term.sort];
+    let (op, args): (Op, Vec<(&Term, usize)>) = match &term.form {
+        &Form::Variable(variable) => {
+            let number = 2 * variable + arm * usize::from(rule.variables[variable].per_arm);
+            let constant = fixed[variable].map(|word| Polynomial::constant(width, word.unsigned()));
+            return constant.unwrap_or_else(|| ring.variable(number as u32, width));
+        }
+        Form::Literal(number) => return Polynomial::constant(width, number.cast_unsigned()),
+        Form::Width => return Polynomial::constant(width, width.into()),
+        Form::Itself => unreachable!("`self` belongs to a loop"),
+        Form::EachArm(parts) => (Op::Phi, vec![(&parts[0], arm), (&parts[1], 0), (&parts[1], 1)]),
+        Form::Apply(op, args) => (*op, args.iter().map(|arg| (arg, arm)).collect()),
+    };
+    let args: Vec<_> = args.iter().map(|&(arg, arm)| polynomial(ring, case, arg, arm)).collect();
+    ring.apply(op, width, &args)
+}
+
 fn prove_case(rule: &Rule, widths: &[u32], fixed: &[Option<Word>], steps: u32) -> Option<Verdict> {
+    let mut ring = Ring::default();
+    let mut normal = |side| polynomial(&mut ring, (rule, widths, fixed), side, 0);
+    if normal(&rule.from) == normal(&rule.to) {
+        return Some(Verdict::Proved);
+    }
     let inputs = RefCell::new(BTreeMap::new());
     let leaf = |slot: Slot, _: Option<&Symbolic>| {
         let term = match fixed[slot.variable] {
@@ -153,7 +185,8 @@ fn test(rule: &Rule, widths: &[u32]) -> Option<Verdict> {
             let sort = rule.variables[slot.variable].sort;
             // Near addresses overlap, and small numbers coincide.
             let small = rule.sorts[sort] == Sort::Ptr || (trial % 2 == 0 && address.is_none());
-            let word = Word::new(widths[sort], if small { hash % 12 } else { hash }.into());
+            let wide = u128::from(hash.rotate_left(29)) << 64 | u128::from(hash);
+            let word = Word::new(widths[sort], if small { wide % 12 } else { wide });
             if address.is_none() {
                 inputs.borrow_mut().insert(slot, word);
             }

@@ -1,14 +1,22 @@
 //! Turns statements into rules: resolves operators and variables, and infers sorts by unification.
 
-use pegopt_peg::{Loop, Op, Predicate};
+use pegopt_peg::{Loop, Op, Predicate, Type};
 
 use crate::syntax::{Expr, Statement};
-use crate::{Axiom, Cause, Condition, Form, ParseError, Rule, Sort, Term, Variable};
+use crate::theory::named_sort;
+use crate::{
+    Axiom, Behaviour, Cause, Condition, Declared, Form, ParseError, Rule, Sort, Term, Variable,
+};
 
 type Result<T> = std::result::Result<T, ParseError>;
 
 #[derive(Default)]
 struct Elaborator<'a> {
+    functions: &'a [Declared],
+    /// The sort that every `ptr` of the declarations has.
+    pointer: Option<usize>,
+    /// The operands of `eq` and `ne`: integers, unless something else makes them pointers.
+    compared: Vec<(usize, &'a Expr)>,
     variables: Vec<Variable>,
     /// A union-find forest; `sorts` is current at its roots.
     parents: Vec<usize>,
@@ -20,18 +28,18 @@ struct Elaborator<'a> {
     in_arm: bool,
 }
 
-pub(crate) fn axiom(statement: &Statement) -> Result<Axiom> {
+pub(crate) fn axiom(statement: &Statement, functions: &[Declared]) -> Result<Axiom> {
     let Statement { left, right, conditions, .. } = statement;
-    let mut rules = vec![rule(left, right, conditions)?];
+    let mut rules = vec![rule(left, right, conditions, functions)?];
     if statement.both_ways {
-        rules.extend(rule(right, left, conditions));
+        rules.extend(rule(right, left, conditions, functions));
     }
     let (name, line, trusted) = (statement.name.clone(), statement.line, statement.trusted);
     Ok(Axiom { name, line, trusted, rules })
 }
 
-fn rule(left: &Expr, right: &Expr, conditions: &[Expr]) -> Result<Rule> {
-    let mut this = Elaborator::default();
+fn rule(left: &Expr, right: &Expr, conditions: &[Expr], functions: &[Declared]) -> Result<Rule> {
+    let mut this = Elaborator { functions, ..Elaborator::default() };
     let from = this.side(left)?;
     let (bound, typed) = (this.variables.len(), this.sorts.len());
     let has_gate = this.gate.is_some();
@@ -39,6 +47,12 @@ fn rule(left: &Expr, right: &Expr, conditions: &[Expr]) -> Result<Rule> {
     this.unify(from.sort, to.sort, right)?;
     let conditions = conditions.iter().filter_map(|expr| this.condition(expr, &from).transpose());
     let conditions = conditions.collect::<Result<Vec<_>>>()?;
+    for (sort, at) in std::mem::take(&mut this.compared) {
+        if this.sorts[this.root(sort)] != Sort::Ptr {
+            let integer = this.fresh(Sort::Int, at);
+            this.unify(sort, integer, at)?;
+        }
+    }
 
     if let Some(variable) = this.variables.get(bound) {
         return Err(this.sources[variable.sort].error(Cause::Unbound(variable.name.clone())));
@@ -66,6 +80,7 @@ fn rule(left: &Expr, right: &Expr, conditions: &[Expr]) -> Result<Rule> {
 fn signature(op: Op, arity: usize) -> Vec<(char, Sort)> {
     use Sort::*;
     match op {
+        Op::Cmp(Predicate::Eq | Predicate::Ne) => vec![('r', Bool), ('a', Any), ('a', Any)],
         Op::Cmp(_) => vec![('r', Bool), ('a', Int), ('a', Int)],
         Op::Phi => vec![('a', Any), ('c', Bool), ('a', Any), ('a', Any)],
         Op::Theta(_) => vec![('a', Any); 3],
@@ -110,7 +125,7 @@ fn operator(list: &Expr) -> Result<(Op, usize, &[Expr])> {
 fn number(word: &str) -> Option<i128> {
     let (sign, digits) = word.strip_prefix('-').map_or((1, word), |digits| (-1, digits));
     let (radix, digits) = digits.strip_prefix("0x").map_or((10, digits), |digits| (16, digits));
-    u64::from_str_radix(digits, radix).ok().map(|magnitude| sign * i128::from(magnitude))
+    u128::from_str_radix(digits, radix).ok().map(|size| size.cast_signed().wrapping_mul(sign))
 }
 
 impl<'a> Elaborator<'a> {
@@ -132,7 +147,7 @@ impl<'a> Elaborator<'a> {
         let (a, b) = (self.root(a), self.root(b));
         let meet = |x, y| match (x, y) {
             _ if x == y => Some(x),
-            (Sort::Any, _) | (Sort::Int, Sort::Bool) => Some(y),
+            (Sort::Any, _) | (Sort::Int, Sort::Bool | Sort::Exactly(Type::Int(_))) => Some(y),
             _ => None,
         };
         let (x, y) = (self.sorts[a], self.sorts[b]);
@@ -158,10 +173,9 @@ impl<'a> Elaborator<'a> {
                 sort,
             });
         }
-        if !expr.word.is_empty() {
-            return Err(expr.error(Cause::Expected("an operator at the root of the left side")));
-        }
-        self.term(expr)
+        let term = if expr.word.is_empty() { Some(self.term(expr)?) } else { None };
+        let expected = Cause::Expected("an operator at the root of the left side");
+        term.filter(|term| term.op().is_some()).ok_or(expr.error(expected))
     }
 
     fn term(&mut self, expr: &'a Expr) -> Result<Term> {
@@ -202,7 +216,65 @@ impl<'a> Elaborator<'a> {
         Ok(self.variables.len() - 1)
     }
 
+    /// `(TYPE term)`.
+    fn annotated(&mut self, list: &'a Expr, sort: Sort) -> Result<Term> {
+        let [_, inner] = &list.items[..] else {
+            return Err(list.error(Cause::Expected("one term after a type")));
+        };
+        let term = self.term(inner)?;
+        self.require(&term, sort, inner)?;
+        Ok(term)
+    }
+
+    fn declared_sort(&mut self, sort: Sort, at: &'a Expr) -> usize {
+        let number = self.pointer.filter(|_| sort == Sort::Ptr);
+        let number = number.unwrap_or_else(|| self.fresh(sort, at));
+        self.pointer = self.pointer.or((sort == Sort::Ptr).then_some(number));
+        number
+    }
+
+    /// `(@name operands…)`, and the function.
+    fn call(&mut self, list: &'a Expr) -> Result<(Term, &'a Declared)> {
+        let (head, args) = (&list.items[0], &list.items[1..]);
+        let index = self.functions.iter().position(|function| function.name == head.word[1..]);
+        let index = index.ok_or(head.error(Cause::Undeclared(head.word.clone())))?;
+        let function = &self.functions[index];
+        let state = (function.behaviour != Behaviour::Pure).then_some(Sort::State);
+        let params: Vec<Sort> = state.iter().chain(&function.params).copied().collect();
+        if args.len() != params.len() {
+            return Err(list.error(Cause::Arity(head.word.clone(), params.len())));
+        }
+        let result = function.result.filter(|_| function.behaviour != Behaviour::Effect);
+        let (sort, mut terms) = (self.declared_sort(result.unwrap_or(Sort::State), list), vec![]);
+        for (arg, param) in args.iter().zip(params) {
+            let (term, param) = (self.term(arg)?, self.declared_sort(param, arg));
+            self.unify(term.sort, param, arg)?;
+            terms.push(term);
+        }
+        Ok((Term { form: Form::Apply(function.op(index), terms), sort }, function))
+    }
+
+    /// `(result (@name operands…))`.
+    fn result(&mut self, list: &'a Expr) -> Result<Term> {
+        let cause = "`result` takes one call of an `effect` function that has a value";
+        let misplaced = list.error(Cause::Misplaced(cause));
+        let is_call = |expr: &Expr| expr.items.first().is_some_and(|f| f.word.starts_with('@'));
+        let (call, function) = match &list.items[..] {
+            [_, call] if is_call(call) => self.call(call)?,
+            _ => return Err(misplaced),
+        };
+        let sort = function.result.filter(|_| function.behaviour == Behaviour::Effect);
+        let sort = self.declared_sort(sort.ok_or(misplaced)?, list);
+        Ok(Term { form: Form::Apply(Op::Result, vec![call]), sort })
+    }
+
     fn application(&mut self, list: &'a Expr) -> Result<Term> {
+        match list.items.first().map(|head| (head.word.as_str(), named_sort(head))) {
+            Some((_, Some(sort))) => return self.annotated(list, sort?),
+            Some(("result", _)) => return self.result(list),
+            Some((word, _)) if word.starts_with('@') => return Ok(self.call(list)?.0),
+            _ => {}
+        }
         let (mut op, arity, args) = operator(list)?;
         if args.len() != arity {
             return Err(list.error(Cause::Arity(list.items[0].word.clone(), arity)));
@@ -220,6 +292,9 @@ impl<'a> Elaborator<'a> {
             let term = self.term(arg)?;
             self.unify(term.sort, sort, arg)?;
             terms.push(term);
+        }
+        if matches!(op, Op::Cmp(Predicate::Eq | Predicate::Ne)) {
+            self.compared.push((sorts[1].1, &args[0]));
         }
         if let Op::Cmp(predicate) = op
             && predicate.is_greater()

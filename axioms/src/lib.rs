@@ -11,15 +11,19 @@ mod check;
 mod elaborate;
 #[cfg(feature = "prove")]
 mod meaning;
+mod ring;
 mod rule;
 #[cfg(feature = "prove")]
 pub mod smt;
 mod syntax;
+mod theory;
 
 #[cfg(feature = "prove")]
 pub use check::{Verdict, check};
+pub use ring::{Polynomial, Ring};
 pub use rule::{Axiom, Condition, Form, Rule, Sort, Term, Variable, WIDTHS};
 pub use syntax::{Cause, ParseError};
+pub use theory::{Behaviour, Declared, Theory};
 
 /// The files of built-in axioms, by name.
 pub const BUILT_IN: [(&str, &str); 7] = [
@@ -32,9 +36,13 @@ pub const BUILT_IN: [(&str, &str); 7] = [
     ("phi", include_str!("../rules/phi.axioms")),
 ];
 
-/// Reads a file of axioms.
+/// Reads a file of axioms that declares no function. [`Theory::read`] takes any file.
 pub fn parse(text: &str) -> Result<Vec<Axiom>, ParseError> {
-    syntax::statements(text)?.iter().map(elaborate::axiom).collect()
+    let file = syntax::file(text)?;
+    if let Some(items) = file.declarations.first() {
+        return Err(items[0].error(Cause::Misplaced("this file may not declare functions")));
+    }
+    file.statements.iter().map(|statement| elaborate::axiom(statement, &[])).collect()
 }
 
 /// The axioms of [`BUILT_IN`], which the tests hold to [`check`].

@@ -32,6 +32,7 @@ pub(crate) fn instantiations(rule: &Rule) -> Vec<Vec<u32>> {
     for sort in &rule.sorts {
         let choices: &[u32] = match sort {
             Sort::Any | Sort::Int | Sort::Ptr => &WIDTHS,
+            Sort::Exactly(ty) => &[ty.int_width().or(ty.bytes().map(|n| 8 * n)).unwrap_or(8)],
             Sort::Bool | Sort::Gate => &[1],
             Sort::Iteration => &[2],
             Sort::State => &[8],
@@ -84,7 +85,7 @@ impl<D: Domain> Meaning<'_, D> {
     pub fn addresses(&self, iteration: usize) -> Vec<D> {
         let pointers = self.rule.terms().filter(|term| self.rule.sorts[term.sort] == Sort::Ptr);
         let pointers = pointers.map(|term| self.value(term, iteration, 0));
-        pointers.flat_map(|address| (0..8).map(move |bytes| offset(&address, bytes))).collect()
+        pointers.flat_map(|address| (0..16).map(move |bytes| offset(&address, bytes))).collect()
     }
 
     fn variable(&self, variable: usize, iteration: usize, arm: usize, address: Option<&D>) -> D {

@@ -2,7 +2,7 @@
 
 use pegopt_peg::{Op, Type};
 
-/// The widths at which axioms are proved. A rule fires at no other.
+/// The widths at which a term without a stated type is proved. It matches no other.
 pub const WIDTHS: [u32; 5] = [1, 8, 16, 32, 64];
 
 /// A named equality.
@@ -53,6 +53,8 @@ pub enum Sort {
     Int,
     /// A truth value.
     Bool,
+    /// An integer of 2 to 128 bits, or a floating-point number, of just this type.
+    Exactly(Type),
     /// A pointer.
     Ptr,
     /// A witness.
@@ -64,10 +66,16 @@ pub enum Sort {
 }
 
 impl Sort {
+    /// `float`. A bridge gives it this number.
+    pub const FLOAT: Sort = Sort::Exactly(Type::Other { id: 0, bytes: 4 });
+    /// `double`. A bridge gives it this number.
+    pub const DOUBLE: Sort = Sort::Exactly(Type::Other { id: 1, bytes: 8 });
+
     /// Whether a term of this sort can have this type.
     pub fn admits(self, ty: Type) -> bool {
         match (self, ty) {
             (Sort::Any, _) => ty != Type::State,
+            (Sort::Exactly(only), _) => ty == only,
             (Sort::Int, Type::Int(bits)) | (Sort::Ptr, Type::Ptr { bits, .. }) => {
                 WIDTHS.contains(&bits)
             }
@@ -82,6 +90,7 @@ impl Sort {
     pub fn only_type(self) -> Option<Type> {
         match self {
             Sort::Bool => Some(Type::BOOL),
+            Sort::Exactly(ty) => Some(ty),
             Sort::State => Some(Type::State),
             Sort::Iteration => Some(Type::Index),
             _ => None,
@@ -110,7 +119,8 @@ pub enum Form {
     /// The whole of [`Rule::from`], as the second operand of a theta at its root.
     Itself,
     /// An operator and its operands. The label of a theta, eval or pass is a placeholder; all in one
-    /// rule belong to the same loop.
+    /// rule belong to the same loop. A `Pure`, `Read` or `Effect` calls the declared function with that
+    /// index, and a `Pure` may have no operands.
     Apply(Op, Vec<Term>),
     /// A phi, as its gate and the pattern of every one of its arms.
     EachArm(Box<[Term; 2]>),
@@ -183,6 +193,12 @@ impl Rule {
             _ => None,
         });
         [&self.from, &self.to].into_iter().chain(conditions).flat_map(Term::walk)
+    }
+
+    /// Whether this calls a declared function.
+    pub fn has_calls(&self) -> bool {
+        let mut ops = self.terms().flat_map(Term::op);
+        ops.any(|op| matches!(op, Op::Pure(_) | Op::Read(_) | Op::Effect(_)))
     }
 
     /// Whether this speaks of neither loops nor memory, so that a solver can prove it.

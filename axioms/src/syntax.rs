@@ -35,6 +35,12 @@ pub enum Cause {
     Unbound(String),
     #[error("the left side does not determine the type of this term")]
     Untyped,
+    #[error("the function `{0}` is not declared")]
+    Undeclared(String),
+    #[error("the function `{0}` was declared differently before")]
+    Redeclared(String),
+    #[error("`{0}` cannot be checked; write `trusted` before `function` to vouch for it")]
+    Untrusted(String),
     #[error("{0}")]
     Misplaced(&'static str),
 }
@@ -73,7 +79,14 @@ pub(crate) struct Statement {
     pub conditions: Vec<Expr>,
 }
 
-pub(crate) fn statements(text: &str) -> Result<Vec<Statement>, ParseError> {
+#[derive(Default)]
+pub(crate) struct File {
+    /// The items of each `[trusted] function …`.
+    pub declarations: Vec<Vec<Expr>>,
+    pub statements: Vec<Statement>,
+}
+
+pub(crate) fn file(text: &str) -> Result<File, ParseError> {
     let mut groups: Vec<Vec<Expr>> = Vec::new();
     for (line, text) in (1..).zip(text.trim_start_matches('\u{feff}').lines()) {
         let tokens = tokens(text.split(['#', ';']).next().unwrap_or(""), line);
@@ -85,11 +98,15 @@ pub(crate) fn statements(text: &str) -> Result<Vec<Statement>, ParseError> {
             _ => groups.push(tokens),
         }
     }
-    let mut statements = Vec::new();
+    let mut file = File::default();
     for group in groups {
-        expand(&nest(group)?, &mut statements)?;
+        let items = nest(group)?;
+        match items.get(usize::from(items[0].word == "trusted")) {
+            Some(keyword) if keyword.word == "function" => file.declarations.push(items),
+            _ => expand(&items, &mut file.statements)?,
+        }
     }
-    Ok(statements)
+    Ok(file)
 }
 
 fn tokens(text: &str, line: usize) -> Vec<Expr> {
