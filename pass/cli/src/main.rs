@@ -1,26 +1,52 @@
 //! The `pegopt` command.
 
 mod axioms;
+mod doctor;
+mod fatal;
 mod files;
+mod help;
 mod opt;
 mod report;
+mod snapshot;
 mod validate;
 
+use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// An equality-saturation optimizer and translation validator for LLVM 22.
 #[derive(Parser)]
-#[command(name = "pegopt", version)]
+#[command(name = "pegopt", version, after_help = help::PEGOPT)]
+#[command(arg_required_else_help = true, args_conflicts_with_subcommands = true)]
+struct Arguments {
+    /// Print the path of the plugin for clang, opt and lld
+    #[arg(long)]
+    plugin_path: bool,
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
 enum Command {
     /// Optimize a module, as the plugin does in opt
+    #[command(after_help = help::OPT)]
     Opt(opt::Arguments),
     /// Check that transformed functions refine the originals
+    #[command(after_help = help::VALIDATE)]
     Validate(validate::Arguments),
-    /// Merge the records of validated compiles into a table
+    /// Merge the records and statistics of a build into a table or a page
+    #[command(after_help = help::REPORT)]
     Report(report::Arguments),
+    /// Check optimized modules against their recorded snapshots
+    #[command(after_help = help::SNAPSHOT)]
+    Snapshot(snapshot::Arguments),
+    /// Check the installation, and say how to mend it
+    Doctor,
+    /// Print completions for a shell
+    #[command(after_help = help::COMPLETIONS)]
+    Completions { shell: clap_complete::Shell },
     /// Work with files of axioms
     #[command(subcommand)]
     Axioms(AxiomsCommand),
@@ -29,6 +55,7 @@ enum Command {
 #[derive(Subcommand)]
 enum AxiomsCommand {
     /// Prove axioms about values, and test those about loops and memory
+    #[command(after_help = help::AXIOMS_CHECK)]
     Check(axioms::Arguments),
 }
 
@@ -37,6 +64,7 @@ enum AxiomsCommand {
 enum Status {
     Fine,
     Unknown,
+    /// Or any other check failed.
     Refuted,
 }
 
@@ -49,21 +77,48 @@ enum Error {
     File(#[from] files::Error),
     #[error("{}: there is no definition of @{}", .0.display(), .1)]
     NoFunction(PathBuf, String),
-    #[error("{}:{}: this is no record of a validation: {}", .0.display(), .1, .2)]
+    #[error("{}:{}: this is no record of a validation and no line of statistics: {}", .0.display(), .1, .2)]
     Record(PathBuf, usize, serde_json::Error),
+    #[error(transparent)]
+    Snapshot(#[from] pegopt_snapshot::Error),
+    #[error("there is no plugin beside {}; install both with `{}`", .0.display(), doctor::REINSTALL)]
+    NoPlugin(PathBuf),
+    #[error("{0}")]
+    Usage(&'static str),
     #[error("standard output: {0}")]
     Output(#[from] std::io::Error),
 }
 
-fn main() -> ExitCode {
-    _ = env_logger::try_init();
-    let result = match Command::parse() {
+fn print(bytes: &[u8]) -> Result<Status, Error> {
+    std::io::stdout().write_all(bytes)?;
+    Ok(Status::Fine)
+}
+
+fn run(arguments: Arguments) -> Result<Status, Error> {
+    let Some(command) = arguments.command else {
+        if !arguments.plugin_path {
+            return Err(Error::Usage("a command is missing; see `pegopt --help`"));
+        }
+        return print(&[doctor::plugin_path()?.as_os_str().as_encoded_bytes(), b"\n"].concat());
+    };
+    match command {
         Command::Opt(arguments) => opt::run(arguments),
         Command::Validate(arguments) => validate::run(&arguments),
         Command::Report(arguments) => report::run(&arguments),
+        Command::Snapshot(arguments) => snapshot::run(arguments),
+        Command::Doctor => doctor::run(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "pegopt", &mut script);
+            print(&script)
+        }
         Command::Axioms(AxiomsCommand::Check(arguments)) => axioms::check(&arguments),
-    };
-    ExitCode::from(match result {
+    }
+}
+
+fn main() -> ExitCode {
+    _ = env_logger::try_init();
+    ExitCode::from(match run(Arguments::parse()) {
         Ok(Status::Fine) => 0,
         Ok(Status::Refuted) => 1,
         Ok(Status::Unknown) => 3,

@@ -15,6 +15,13 @@ pub struct Arguments {
     /// Where to write the result: bitcode if it ends in .bc, else text
     #[arg(short, long, default_value = "-")]
     output: PathBuf,
+    #[command(flatten)]
+    tuning: Tuning,
+}
+
+/// The parameters of the pass.
+#[derive(clap::Args)]
+pub struct Tuning {
     /// Optimize every function for speed
     #[arg(long, conflicts_with = "size")]
     speed: bool,
@@ -38,19 +45,29 @@ pub struct Arguments {
     stats: Option<PathBuf>,
 }
 
-pub fn run(arguments: Arguments) -> Result<Status, Error> {
-    let mut options = Options::default();
-    options.goal = arguments.speed.then_some(Goal::Speed).or(arguments.size.then_some(Goal::Size));
-    options.effort = arguments.effort;
-    options.axioms = arguments.axioms;
-    options.roundtrip = arguments.roundtrip;
-    options.unchecked = arguments.unchecked;
-    options.stats = arguments.stats;
+impl Tuning {
+    pub fn options(self) -> Options {
+        let mut options = Options::default();
+        options.goal = self.speed.then_some(Goal::Speed).or(self.size.then_some(Goal::Size));
+        options.effort = self.effort;
+        options.axioms = self.axioms;
+        options.roundtrip = self.roundtrip;
+        options.unchecked = self.unchecked;
+        options.stats = self.stats;
+        options
+    }
+}
 
+/// The pass, with the costs of every target at hand.
+pub fn pass(options: &Options) -> Result<Pass, Error> {
+    Target::initialize_all(&InitializationConfig::default());
+    Ok(Pass::new(options)?)
+}
+
+pub fn run(arguments: Arguments) -> Result<Status, Error> {
     let context = Context::create();
     let module = files::read(&context, &arguments.input)?;
-    Target::initialize_all(&InitializationConfig::default());
-    Pass::new(&options)?.run(&module);
+    pass(&arguments.tuning.options())?.run(&module);
     files::write(&module, &arguments.output)?;
     Ok(Status::Fine)
 }

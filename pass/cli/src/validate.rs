@@ -77,24 +77,29 @@ impl Printer {
     }
 }
 
-/// The functions with bodies. One without a name goes by its number among such.
+/// The functions with bodies. One without a name goes by its number among such, and a name that
+/// could be taken for another is quoted.
 fn definitions<'ctx>(module: &Module<'ctx>) -> Vec<(String, FunctionValue<'ctx>)> {
     let mut unnamed = 0..;
-    let name = |function: FunctionValue<'ctx>| match function.get_name().to_string_lossy() {
-        name if name.is_empty() => (unnamed.next().unwrap_or(0).to_string(), function),
-        name => (name.into(), function),
+    let name = |function: FunctionValue<'ctx>| match function.get_name().to_str() {
+        Ok("") => (unnamed.next().unwrap_or(0).to_string(), function),
+        Ok(name) if !name.starts_with('"') && name.parse::<u64>().is_err() => {
+            (name.into(), function)
+        }
+        _ => (format!("\"{}\"", function.get_name().to_bytes().escape_ascii()), function),
     };
     module.get_functions().filter(|function| function.count_basic_blocks() > 0).map(name).collect()
 }
 
 /// Callees go before their callers, which can then rely on what was proved of their results.
-fn two_modules<'ctx>(
+pub fn two_modules<'ctx>(
     source: &Module<'ctx>,
     target: &Module<'ctx>,
     only: Option<&str>,
-    options: Options,
-    printer: &mut Printer,
+    mut options: Options,
+    mut report: impl FnMut(&Validation),
 ) {
+    options.interprocedural = true;
     let (ours, theirs) = (definitions(source), BTreeMap::from_iter(definitions(target)));
     let names: HashMap<FunctionValue, &str> =
         ours.iter().map(|(name, function)| (*function, name.as_str())).collect();
@@ -134,7 +139,7 @@ fn two_modules<'ctx>(
                 );
             }
         }
-        printer.print(
+        report(
             &records
                 .remove(name.as_str())
                 .unwrap_or_else(|| Validation::unknown(name, "the target does not define it")),
@@ -142,10 +147,10 @@ fn two_modules<'ctx>(
     }
     let known: HashSet<&str> = names.into_values().collect();
     for name in theirs.keys().filter(|name| is_wanted(name) && !known.contains(name.as_str())) {
-        printer.print(&Validation::unknown(name, "the source does not define it"));
+        report(&Validation::unknown(name, "the source does not define it"));
     }
     for name in only.map_or_else(|| pegopt_llvm::changed_globals(source, target), |_| Vec::new()) {
-        printer.print(&Validation::unknown(&format!("@{name}"), "the definitions differ"));
+        report(&Validation::unknown(&format!("@{name}"), "the definitions differ"));
     }
 }
 
@@ -177,8 +182,9 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
             required(&source, name, &arguments.source)
                 .or_else(|_| required(&target, name, path))?;
         }
-        options.interprocedural = true;
-        two_modules(&source, &target, arguments.function.as_deref(), options, &mut printer);
+        two_modules(&source, &target, arguments.function.as_deref(), options, |record| {
+            printer.print(record)
+        });
     } else {
         let [ours, theirs] = ["src", "tgt"].map(|name| required(&source, name, &arguments.source));
         printer.print(&Validation::of("src", [ours?, theirs?], &Callees::default(), options));

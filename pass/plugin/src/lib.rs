@@ -5,10 +5,12 @@ mod options;
 mod pass;
 mod record;
 mod stats;
+mod text;
 mod watch;
 
 pub use options::{Effort, Options, SetupError, load_axioms};
 pub use pass::Pass;
 pub use pegopt_peg::Goal;
 pub use record::{Finding, Validation};
+pub use text::{decode, decode_text};
 pub use watch::Watcher;

@@ -93,7 +93,8 @@ impl Options {
 
 /// Reads a file of axioms, without checking them.
 pub fn load_axioms(path: &Path) -> Result<Vec<Axiom>, SetupError> {
-    let text = std::fs::read_to_string(path)
+    let text = std::fs::read(path)
+        .and_then(crate::decode_text)
         .map_err(|error| SetupError::File { path: path.into(), error })?;
     pegopt_axioms::parse(&text).map_err(|error| SetupError::Syntax { path: path.into(), error })
 }

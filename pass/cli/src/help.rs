@@ -1,0 +1,44 @@
+//! The examples that end each page of `--help`. The test of the manual runs them.
+
+pub const PEGOPT: &str = "\
+Examples:
+  clang-22 -O2 -fpass-plugin=$(pegopt --plugin-path) -c examples/menu.c
+  clang-22 -O2 -S -emit-llvm examples/menu.c -o menu.ll
+  pegopt opt menu.ll -o menu.opt.ll
+  pegopt validate menu.ll menu.opt.ll
+
+Exit status:
+  0  All is well
+  1  Something is refuted, differs or is missing
+  2  Bad usage or input
+  3  Nothing is refuted, and something is unknown";
+
+pub const OPT: &str = "\
+Examples:
+  pegopt opt menu.ll -o menu.opt.ll
+  pegopt opt --size --effort max --stats stats.jsonl menu.ll -o menu.bc
+  clang-22 -O2 -c -emit-llvm examples/menu.c -o - | pegopt opt -";
+
+pub const VALIDATE: &str = "\
+Examples:
+  pegopt validate menu.ll menu.opt.ll
+  pegopt validate --passes instcombine,gvn --save records menu.ll";
+
+pub const REPORT: &str = "\
+Examples:
+  pegopt report records
+  pegopt report --html report.html records stats.jsonl";
+
+pub const SNAPSHOT: &str = "\
+Examples:
+  pegopt snapshot --update menu.ll
+  pegopt snapshot menu.ll";
+
+pub const AXIOMS_CHECK: &str = "\
+Examples:
+  pegopt axioms check axioms/rules/casts.axioms";
+
+pub const COMPLETIONS: &str = "\
+Examples:
+  source <(pegopt completions bash)
+  pegopt completions zsh > _pegopt";
