@@ -40,9 +40,12 @@ class Validator:
         flags = ["--assume-no-undef"] if self.assume_no_undef else []
         return [self.pegopt, "validate", *flags, *arguments]
 
-    def validate(self, *files: Path, seconds: int = TOOL_SECONDS) -> list[Validation]:
-        """The verdicts on a file with @src and @tgt, or on two modules."""
-        finished = attempt(self.command("--json", *files), seconds=seconds)
+    def validate(
+        self, *files: Path, passes: str | None = None, seconds: int = TOOL_SECONDS
+    ) -> list[Validation]:
+        """The verdicts on a file with @src and @tgt, on two modules, or on steps of `passes`."""
+        pipeline = ["--passes", passes] if passes else []
+        finished = attempt(self.command("--json", *pipeline, *files), seconds=seconds)
         if finished.status not in (0, 1, 3):
             raise BenchError(finished.complaint())
         found = parse(finished.stdout)

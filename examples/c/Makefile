@@ -1,0 +1,3 @@
+VPATH = ..
+
+menu: menu.o main.o
