@@ -6,7 +6,7 @@ use std::time::Duration;
 use criterion::Criterion;
 use inkwell::context::Context;
 use inkwell::memory_buffer::MemoryBuffer;
-use pegopt_engine::{Budget, Rules, optimize};
+use pegopt_engine::{Budget, Rules, Settings, optimize};
 use pegopt_llvm::{Callees, Lifted, describe};
 use pegopt_peg::{Cfg, Costs, Goal, generate};
 use pegopt_validate::{Options, Verdict, validate};
@@ -18,9 +18,14 @@ const PAIR: &str = concat!(include_str!("../lit-tests/validate/thesis/invariant-
 fn engine(criterion: &mut Criterion) {
     let functions: Vec<Cfg> = (0..FUNCTIONS).map(generate::function).collect();
     let (rules, costs) = (Rules::new(pegopt_axioms::built_in()), Costs::uniform(Goal::Size));
-    let times = |cfg: &Cfg| optimize(cfg, &rules, &costs, Budget::DEFAULT).expect("shallow").times;
-    for (index, (phase, _)) in times(&functions[0]).into_iter().enumerate() {
-        let round = |_| functions.iter().map(|cfg| times(cfg)[index].1).sum::<Duration>();
+    let times = |cfg: &Cfg| {
+        optimize(&cfg.clone().into(), Settings::new(&rules, &costs, Budget::DEFAULT))
+            .expect("shallow")
+            .times
+    };
+    for phase in ["reshape", "build", "saturate", "select", "revert"] {
+        let all = || functions.iter().flat_map(times).filter(|lap| lap.0 == phase);
+        let round = |_| all().map(|lap| lap.1).sum::<Duration>();
         criterion.bench_function(phase, |bencher| {
             bencher.iter_custom(|rounds| (0..rounds).map(round).sum());
         });
@@ -35,10 +40,8 @@ fn bridge_and_validator(criterion: &mut Criterion) {
     let read = || Lifted::read(black_box(sides[0])).expect("supported");
     criterion.bench_function("read", |bencher| bencher.iter(read));
 
-    let (lifted, rules) = (read(), Rules::new(Vec::new()));
-    let same = optimize(&lifted.cfg, &rules, &Costs::uniform(Goal::Size), Budget::ROUNDTRIP);
-    let same = same.expect("shallow").reverted;
-    let write = || lifted.draft(&same).expect("valid IR");
+    let lifted = read();
+    let write = || lifted.draft(&lifted.unit.cfg).expect("valid IR");
     criterion.bench_function("write", |bencher| bencher.iter(write));
 
     let check = || {

@@ -12,6 +12,7 @@ Substitutions, beside LLVM's tools on PATH:
     %optimize    tools/strict-opt with -passes=pegopt
     %roundtrip   tools/strict-opt with -passes='pegopt<roundtrip>'
     %verbatim    tools/verbatim
+    %kernel      tools/kernel
     %run-alike   tools/run-alike
     %verdicts    tools/verdicts with the command
     %exits N     tools/exits
@@ -56,6 +57,7 @@ config.substitutions += [
     ("%clang", "clang --target=x86_64-linux-gnu"),
     ("%roundtrip", f"{tool('strict-opt')} '-passes=pegopt<roundtrip>'"),
     ("%verbatim", tool("verbatim")),
+    ("%kernel", tool("kernel")),
     ("%run-alike", tool("run-alike")),
     ("%verdicts", f"{tool('verdicts')} {shlex.quote(str(command))}"),
     ("%exits", tool("exits")),

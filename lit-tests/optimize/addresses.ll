@@ -5,7 +5,9 @@
 ; CHECK-NEXT:    %[[R:.+]] = getelementptr i8, ptr %p, i64 20
 ; CHECK-NEXT:    ret ptr %[[R]]
 define ptr @add_up(ptr %p) {
-  %element = getelementptr i64, ptr %p, i64 2
+  %row = getelementptr i64, ptr %p, i64 -8
+  %column = getelementptr i64, ptr %row, i64 9
+  %element = getelementptr i64, ptr %column, i64 1
   %field = getelementptr { i32, i32 }, ptr %element, i64 0, i32 1
   ret ptr %field
 }

@@ -1,5 +1,5 @@
 ; A division stays below the test of its divisor, even where hoisting it would pay.
-; RUN: %optimize -pegopt-effort=max %s | FileCheck %s --implicit-check-not=udiv
+; RUN: %optimize -pegopt-effort=max -pegopt-size %s | FileCheck %s --implicit-check-not=udiv
 ; RUN: %run-alike %s
 
 ; CHECK-LABEL: @in_loop(

@@ -4,6 +4,7 @@
 #include "llvm/IR/Constants.h"
 #include "llvm/IR/DebugInfo.h"
 #include "llvm/IR/Instructions.h"
+#include "llvm/IR/Module.h"
 #include "llvm/IR/Operator.h"
 #include "llvm/IR/Verifier.h"
 #include "llvm/Transforms/Utils/BasicBlockUtils.h"
@@ -19,6 +20,8 @@ struct Draft {
   DenseMap<Value *, Value *> StandIns;
   /// The two bodies may not share the identities of assignments.
   DenseMap<DIAssignID *, DIAssignID *> Assignments;
+  /// For each call that is inlined, the location that stands for it and the chains of locations that lead there.
+  DenseMap<const CallInst *, std::pair<DILocation *, DenseMap<const MDNode *, MDNode *>>> Calls;
 
   Value *standIn(Value *V) const { return isa_and_present<Instruction>(V) ? StandIns.lookup(V) : V; }
 
@@ -80,8 +83,47 @@ Instruction *pegopt_draft_copy(Instruction *Source, BasicBlock *Block, bool Stri
 
 void pegopt_draft_locate(Instruction *New, const Instruction *Near) {
   New->setDebugLoc(Near->getDebugLoc());
-  if (New->isTerminator())
-    New->copyMetadata(*Near, LLVMContext::MD_loop);
+}
+
+void pegopt_draft_merge(Instruction *Copy, const Instruction *Twin) {
+  Copy->andIRFlags(Twin);
+  Copy->applyMergedLocation(Copy->getDebugLoc(), Twin->getDebugLoc());
+  SmallVector<std::pair<unsigned, MDNode *>> Attached;
+  Copy->getAllMetadataOtherThanDebugLoc(Attached);
+  for (auto [Kind, Node] : Attached)
+    if (Twin->getMetadata(Kind) != Node || Kind == LLVMContext::MD_loop)
+      Copy->setMetadata(Kind, nullptr);
+  if (auto *Load = dyn_cast<LoadInst>(Copy))
+    Load->setAlignment(std::min(Load->getAlign(), getLoadStoreAlignment(Twin)));
+  if (auto *Store = dyn_cast<StoreInst>(Copy))
+    Store->setAlignment(std::min(Store->getAlign(), getLoadStoreAlignment(Twin)));
+  if (auto *Call = dyn_cast<CallInst>(Copy); Call && isa<CallInst>(Twin)) {
+    Call->tryIntersectAttributes(cast<CallInst>(Twin));
+    if (Call->getTailCallKind() == CallInst::TCK_Tail && !cast<CallInst>(Twin)->isTailCall())
+      Call->setTailCall(false);
+  }
+}
+
+void pegopt_draft_inline(Draft *D, Instruction *New, const CallInst *Call) {
+  // Scopes and assignments are those of one call, and the caller's stack may now be in use.
+  for (unsigned Kind : {LLVMContext::MD_alias_scope, LLVMContext::MD_noalias, LLVMContext::MD_DIAssignID})
+    New->setMetadata(Kind, nullptr);
+  if (auto *Own = dyn_cast<CallInst>(New); Own && Own->isTailCall() && !Call->isTailCall())
+    Own->setTailCall(false);
+  DILocation *Site = Call->getDebugLoc();
+  auto &[Marker, Chains] = D->Calls[Call];
+  if (Site && !Marker)
+    Marker = DILocation::getDistinct(Site->getContext(), Site->getLine(), Site->getColumn(), Site->getScope(), Site->getInlinedAt());
+  auto Within = [&, Marker = Marker, &Chains = Chains](DILocation *Own) -> DILocation * {
+    if (!Site || !Own)
+      return Site;
+    DebugLoc Chain = DebugLoc::appendInlinedAt(Own, Marker, Site->getContext(), Chains);
+    return DILocation::get(Site->getContext(), Own->getLine(), Own->getColumn(), Own->getScope(), Chain.get());
+  };
+  New->setDebugLoc(Within(New->getDebugLoc()));
+  updateLoopMetadataDebugLocations(*New, [&](Metadata *Part) -> Metadata * {
+    return isa<DILocation>(Part) ? Within(cast<DILocation>(Part)) : Part;
+  });
 }
 
 void pegopt_draft_weigh(Instruction *Select, const Instruction *Test) {
@@ -90,7 +132,7 @@ void pegopt_draft_weigh(Instruction *Select, const Instruction *Test) {
 
 void pegopt_draft_stand_in(Draft *D, Instruction *Old, Value *New) {
   D->StandIns[Old] = New;
-  if (isa<Instruction>(New) && !New->hasName())
+  if (isa_and_present<Instruction>(New) && !New->hasName())
     New->setName(Old->getName());
 }
 
@@ -126,6 +168,11 @@ void pegopt_draft_end(Draft *D, bool Keep) {
     D->F->erase(D->F->begin(), D->F->end());
     D->F->splice(D->F->end(), D->Old);
   }
+  // What was declared for a draft that is dropped must not outlive it.
+  Module &M = *D->Old->getParent();
+  for (Function &Declared : make_early_inc_range(make_range(std::next(D->Old->getIterator()), M.end())))
+    if (!Keep && Declared.isDeclaration() && Declared.use_empty())
+      Declared.eraseFromParent();
   D->Old->eraseFromParent();
   delete D;
 }

@@ -22,6 +22,8 @@ bool pegopt_reads_memory(const Instruction *I) { return I->mayReadFromMemory(); 
 
 bool pegopt_is_pad(const Instruction *I) { return I->isEHPad(); }
 
+bool pegopt_is_label(const BasicBlock *Block) { return Block->hasAddressTaken(); }
+
 bool pegopt_is_plain(const Instruction *I) {
   if (auto *Call = dyn_cast<CallInst>(I))
     return !Call->hasOperandBundles() && !Call->isMustTailCall() &&

@@ -5,6 +5,7 @@
 #include "llvm/IR/Constants.h"
 #include "llvm/IR/Instructions.h"
 #include "llvm/IR/Intrinsics.h"
+#include "llvm/IR/Module.h"
 
 using namespace llvm;
 
@@ -55,6 +56,8 @@ uint32_t pegopt_operator_cost(FunctionAnalysisManager *Analyses, Function *F, bo
   auto Parameters = Intrinsic::getType(F->getContext(), ID, In)->params();
   return plain(T.Info.getIntrinsicInstrCost(IntrinsicCostAttributes(ID, Out, Parameters), T.Kind));
 }
+
+uint32_t pegopt_short_offset(Function *F) { return F->getParent()->getTargetTriple().isX86() ? 128 : 0; }
 
 uint32_t pegopt_immediate_cost(FunctionAnalysisManager *Analyses, Function *F, bool Size, int64_t Number) {
   Target T(Analyses, F, Size);

@@ -2,15 +2,21 @@
 
 use std::ffi::{CString, c_void};
 
+use cranelift_entity::PrimaryMap;
 use inkwell::attributes::AttributeLoc;
+use inkwell::llvm_sys::prelude::LLVMBasicBlockRef;
 use inkwell::values::{AsValueRef, FunctionValue};
-use pegopt_peg::{Costs, Goal, Op, Predicate, Type};
+use pegopt_peg::{Block, Cfg, Costs, Goal, Kind, Op, Predicate, Type};
 use rustc_hash::FxHashMap;
 
 use crate::{Lifted, shim};
 
 /// The sizes of the immediates that the common instruction sets have.
 const IMMEDIATE_BITS: [u32; 6] = [8, 12, 16, 32, 64, Type::MAX_WIDTH];
+
+/// The instructions that a call takes beside itself and its arguments: the return, the callee's frame, and the moves
+/// to and from the registers that it saves.
+const CALL: u32 = 7;
 
 /// The analyses of the pass manager that is running.
 #[derive(Clone, Copy)]
@@ -22,6 +28,21 @@ impl Analyses {
     /// result is used with.
     pub unsafe fn new(manager: *mut c_void) -> Analyses {
         Analyses(manager)
+    }
+
+    pub(crate) fn raw(self) -> *mut c_void {
+        self.0
+    }
+
+    pub(crate) fn fill_frequencies(
+        self,
+        cfg: &mut Cfg,
+        blocks: &PrimaryMap<Block, LLVMBasicBlockRef>,
+    ) {
+        for (block, data) in &mut cfg.blocks {
+            // SAFETY: the blocks are those of an unchanged function.
+            data.frequency = unsafe { shim::pegopt_frequency(self.0, blocks[block]) };
+        }
     }
 }
 
@@ -39,22 +60,46 @@ impl CostTables {
         });
         let table =
             self.0.entry((goal, processor)).or_insert_with(|| table(function, analyses, goal));
-        // SAFETY: the instructions and blocks are those of the unchanged function.
-        unsafe {
-            let cost = |&inst| {
-                Costs::SIMPLE * shim::pegopt_instruction_cost(analyses.0, inst, goal == Goal::Size)
-            };
-            for (block, data) in lifted.cfg.blocks.iter_mut().filter(|_| goal == Goal::Speed) {
-                data.frequency = shim::pegopt_frequency(analyses.0, lifted.blocks[block]);
-            }
-            Costs { opaque: lifted.opaque.iter().map(cost).collect(), ..table.clone() }
+        if goal == Goal::Speed {
+            analyses.fill_frequencies(&mut lifted.unit.cfg, &lifted.blocks);
         }
+        let kinds = &lifted.kinds;
+        let cost = |(id, kind): (u32, &Kind)| {
+            let declared = kinds
+                .declared
+                .iter()
+                .enumerate()
+                .find(|&(i, f)| i == id as usize || Some(f.op(i)) == kind.declared);
+            let usual = |instructions: u32| {
+                instructions + if kind.is_call && goal == Goal::Speed { CALL } else { 0 }
+            };
+            Costs::SIMPLE
+                * match (declared, kinds.example(id)) {
+                    (Some((_, function)), _) => function
+                        .cost
+                        .filter(|_| goal == Goal::Speed)
+                        .unwrap_or(usual(1 + function.params.len() as u32)),
+                    // SAFETY: the instruction is of an unchanged function.
+                    (_, inst) => usual(unsafe {
+                        shim::pegopt_instruction_cost(
+                            analyses.0,
+                            inst.expect("read"),
+                            goal == Goal::Size,
+                        )
+                    }),
+                }
+        };
+        Costs { opaque: (0..).zip(&kinds.kinds).map(cost).collect(), ..table.clone() }
     }
 }
 
 fn table(function: FunctionValue, analyses: Analyses, goal: Goal) -> Costs {
     let (function, size, mut costs) =
         (function.as_value_ref(), goal == Goal::Size, Costs::uniform(goal));
+    costs.doubt = std::env::var("PD").map_or(2, |v| v.parse().unwrap());
+    // SAFETY: the function is alive.
+    costs.short_offset =
+        Some(unsafe { shim::pegopt_short_offset(function) }).filter(|&reach| size && reach > 0);
     let named = Op::INTEGER.into_iter().map(|(op, name, _)| (op, name));
     for (op, name) in named.chain(Predicate::ALL.map(|predicate| (Op::Cmp(predicate), "icmp"))) {
         let name = CString::new(name).expect("a word");

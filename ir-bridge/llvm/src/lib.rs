@@ -5,9 +5,12 @@
 //! until the [`Draft`] is committed.
 #![expect(unsafe_code, reason = "this crate calls LLVM")]
 
+mod callees;
 mod costs;
 mod describe;
+mod kinds;
 mod read;
+mod records;
 mod shim;
 mod types;
 mod write;

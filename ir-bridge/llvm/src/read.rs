@@ -10,11 +10,13 @@ use inkwell::llvm_sys::LLVMOpcode::{self, *};
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::{LLVMBasicBlockRef, LLVMValueRef};
 use inkwell::values::{AsValueRef, FunctionValue};
+use pegopt_axioms::Declared;
 use pegopt_peg::semantics::{Domain, allowed_flags};
-use pegopt_peg::{Block, Cfg, Def, Facts, Flags, Op, Origin, Type, Value, Word};
+use pegopt_peg::{Block, Cfg, Def, Facts, Flags, Op, Origin, Type, Unit, Value, Word};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use crate::kinds::Kinds;
 use crate::shim::{self, list};
 use crate::types::{Types, read_predicate};
 
@@ -65,14 +67,17 @@ pub(crate) struct Source {
 /// is not changed, except through a [`Draft`](crate::Draft) that is dropped.
 pub struct Lifted<'ctx> {
     /// The function. Blocks that cannot be reached are left out.
-    pub cfg: Cfg,
+    pub unit: Unit,
     pub(crate) function: FunctionValue<'ctx>,
+    pub(crate) detail: Detail,
     pub(crate) types: Types,
     pub(crate) blocks: PrimaryMap<Block, LLVMBasicBlockRef>,
-    /// In the order of the layout.
+    /// In the order of the layout; those of callees come last.
     pub(crate) sources: PrimaryMap<Origin, Source>,
     pub(crate) symbols: Vec<LLVMValueRef>,
-    pub(crate) opaque: Vec<LLVMValueRef>,
+    symbol_numbers: FxHashMap<LLVMValueRef, u32>,
+    pub(crate) kinds: Kinds<'ctx>,
+    pub(crate) callees: Vec<FunctionValue<'ctx>>,
 }
 
 /// What is not opaque.
@@ -84,9 +89,9 @@ pub(crate) enum Detail {
     Operators,
 }
 
-struct Reader<'ctx> {
-    detail: Detail,
-    out: Lifted<'ctx>,
+struct Reader<'a, 'ctx> {
+    out: &'a mut Lifted<'ctx>,
+    cfg: Cfg,
     values: FxHashMap<LLVMValueRef, Value>,
     integers: FxHashMap<Word, Value>,
     blocks: FxHashMap<LLVMBasicBlockRef, Block>,
@@ -136,13 +141,61 @@ pub fn has_attribute(function: FunctionValue, name: &str) -> bool {
 impl<'ctx> Lifted<'ctx> {
     /// Reads a function that LLVM's verifier accepts.
     pub fn read(function: FunctionValue<'ctx>) -> Result<Lifted<'ctx>, Unsupported> {
-        Lifted::read_with(function, Detail::Operators)
+        Lifted::read_declared(function, &[])
+    }
+
+    /// The same, and marks the calls of functions that axioms speak of.
+    pub fn read_declared(
+        function: FunctionValue<'ctx>,
+        declared: &'ctx [Declared],
+    ) -> Result<Lifted<'ctx>, Unsupported> {
+        Lifted::read_with(function, Detail::Operators, declared)
     }
 
     pub(crate) fn read_with(
         function: FunctionValue<'ctx>,
         detail: Detail,
+        declared: &'ctx [Declared],
     ) -> Result<Lifted<'ctx>, Unsupported> {
+        let (unit, blocks, sources, symbols, symbol_numbers, callees) = Default::default();
+        let (types, kinds) = (
+            Types::new(unsafe { LLVMGetGlobalParent(function.as_value_ref()) }),
+            Kinds::new(declared),
+        );
+        let mut out = Lifted {
+            unit,
+            function,
+            detail,
+            types,
+            blocks,
+            sources,
+            symbols,
+            symbol_numbers,
+            kinds,
+            callees,
+        };
+        (out.unit.cfg, out.blocks) = out.read_body(function)?;
+        out.unit.cfg.blocks.iter_mut().for_each(|(block, data)| data.origin = Some(block));
+        out.unit.kinds.clone_from(&out.kinds.kinds);
+        Ok(out)
+    }
+
+    /// The function that was read.
+    pub fn function(&self) -> FunctionValue<'ctx> {
+        self.function
+    }
+
+    /// The bytes of machine code for the function as it is now, if its target can compile it alone.
+    pub fn code_bytes(&self) -> Option<u64> {
+        Some(unsafe { shim::pegopt_code_bytes(self.function.as_value_ref()) })
+            .filter(|&bytes| bytes > 0)
+    }
+
+    /// Reads the function itself or a callee, and returns its blocks too.
+    pub(crate) fn read_body(
+        &mut self,
+        function: FunctionValue,
+    ) -> Result<(Cfg, PrimaryMap<Block, LLVMBasicBlockRef>), Unsupported> {
         if function.get_first_basic_block().is_none() {
             return Err(Unsupported::Declaration);
         } else if has_attribute(function, "naked") {
@@ -150,33 +203,21 @@ impl<'ctx> Lifted<'ctx> {
         } else if has_attribute(function, "presplitcoroutine") {
             return Err(Unsupported::Coroutine);
         }
-        let raw = function.as_value_ref();
-        let out = Lifted {
-            cfg: Cfg::default(),
-            function,
-            types: Types::new(unsafe { LLVMGetGlobalParent(raw) }),
-            blocks: reachable_blocks(raw).into_iter().collect(),
-            sources: PrimaryMap::new(),
-            symbols: Vec::new(),
-            opaque: Vec::new(),
-        };
-        let blocks = out.blocks.iter().map(|(block, &raw)| (raw, block)).collect();
-        let mut reader = Reader {
-            detail,
-            out,
-            values: FxHashMap::default(),
-            integers: FxHashMap::default(),
-            blocks,
-        };
-        reader.declare();
-        reader.define();
-        Ok(reader.out)
+        let (raw, first) = (function.as_value_ref(), self.sources.len());
+        let order: PrimaryMap<Block, _> = reachable_blocks(raw).into_iter().collect();
+        let blocks = order.iter().map(|(block, &raw)| (raw, block)).collect();
+        let (cfg, values, integers) = Default::default();
+        let mut reader = Reader { out: self, cfg, values, integers, blocks };
+        reader.declare(raw, &order);
+        reader.define(first);
+        Ok((reader.cfg, order))
     }
 
     /// What the numbers of the symbols and the opaque instructions in the text forms stand for.
     pub fn legend(&self) -> String {
         let mut legend = String::new();
-        for def in self.cfg.values.values() {
+        let mut seen = FxHashSet::default();
+        for def in self.unit.cfg.values.values().filter(|def| seen.insert(def.op)) {
             let text = match def.op {
                 Op::Symbol(id)
                     if unsafe { !LLVMIsAGlobalValue(self.symbols[id as usize]).is_null() } =>
@@ -188,7 +229,7 @@ impl<'ctx> Lifted<'ctx> {
                 }
                 Op::Symbol(id) => unsafe { shim::text(self.symbols[id as usize]) },
                 Op::Pure(id) | Op::Read(id) | Op::Effect(id) => unsafe {
-                    shim::text(self.opaque[id as usize])
+                    shim::text(self.kinds.example(id).expect("an instruction"))
                 },
                 _ => continue,
             };
@@ -203,6 +244,15 @@ fn facts(value: LLVMValueRef) -> Facts {
     let mut facts = Facts::empty();
     unsafe {
         facts.set(Facts::DEFINED, shim::pegopt_is_defined(value));
+        facts.set(
+            Facts::UNIQUE,
+            !LLVMIsAInstruction(value).is_null() && shim::pegopt_is_unique(value),
+        );
+        facts.set(
+            Facts::NULL,
+            !LLVMIsAConstantPointerNull(value).is_null()
+                && LLVMGetPointerAddressSpace(LLVMTypeOf(value)) == 0,
+        );
         facts.set(
             Facts::OBJECT,
             !LLVMIsAAllocaInst(value).is_null() || !LLVMIsAGlobalVariable(value).is_null(),
@@ -244,25 +294,24 @@ fn intrinsic(call: LLVMValueRef) -> Option<(Op, usize)> {
     }
 }
 
-impl Reader<'_> {
+impl Reader<'_, '_> {
     fn type_of(&mut self, value: LLVMValueRef) -> Type {
         unsafe { self.out.types.read(LLVMTypeOf(value)) }
     }
 
     /// Numbers the parameters, blocks and instructions, since a use may precede its definition.
-    fn declare(&mut self) {
-        let function = self.out.function.as_value_ref();
+    fn declare(&mut self, function: LLVMValueRef, order: &PrimaryMap<Block, LLVMBasicBlockRef>) {
         for raw in
             list(unsafe { LLVMGetFirstParam(function) }, |param| unsafe { LLVMGetNextParam(param) })
         {
             let ty = self.type_of(raw);
-            let param = self.out.cfg.add_param(ty);
-            self.out.cfg.values[param].facts = facts(raw);
+            let param = self.cfg.add_param(ty);
+            self.cfg.values[param].facts = facts(raw);
             self.values.insert(raw, param);
         }
-        self.blocks.iter().for_each(|_| _ = self.out.cfg.add_block());
-        for block in self.out.blocks.keys() {
-            let raw = self.out.blocks[block];
+        self.blocks.iter().for_each(|_| _ = self.cfg.add_block());
+        for (block, &raw) in order {
+            self.cfg.blocks[block].is_label = unsafe { shim::pegopt_is_label(raw) };
             for inst in instructions(raw) {
                 let op =
                     if unsafe { LLVMIsAPHINode(inst) }.is_null() { Op::Jump } else { Op::Join };
@@ -272,23 +321,23 @@ impl Reader<'_> {
                     slots: SmallVec::new(),
                 }));
                 let def = Def { origin, ..Def::new(op, self.type_of(inst), []) };
-                self.values.insert(inst, self.out.cfg.push(block, def));
-                self.out.cfg.blocks[block].is_pad |= unsafe { shim::pegopt_is_pad(inst) };
+                self.values.insert(inst, self.cfg.push(block, def));
+                self.cfg.blocks[block].is_pad |= unsafe { shim::pegopt_is_pad(inst) };
             }
-            self.out.cfg.blocks[block].must_progress =
+            self.cfg.blocks[block].must_progress =
                 unsafe { shim::pegopt_must_progress(LLVMGetBasicBlockTerminator(raw)) };
-            self.out.cfg.link(block, successors(raw).map(|target| self.blocks[&target]).collect());
+            self.cfg.link(block, successors(raw).map(|target| self.blocks[&target]).collect());
         }
     }
 
-    fn define(&mut self) {
-        for origin in self.out.sources.keys() {
+    fn define(&mut self, first: usize) {
+        for origin in self.out.sources.keys().skip(first) {
             let inst = self.out.sources[origin].inst;
             let value = self.values[&inst];
-            let modelled = self.modelled(inst, self.out.cfg.values[value].ty);
+            let modelled = self.modelled(inst, self.cfg.values[value].ty);
             let facts = if modelled.is_none() { facts(inst) } else { Facts::empty() };
             let (op, operands) = modelled.unwrap_or_else(|| self.opaque(inst));
-            let def = &mut self.out.cfg.values[value];
+            let def = &mut self.cfg.values[value];
             (def.op, def.flags, def.facts) = (op, flags(inst, op), facts);
             self.out.sources[origin].flags = def.flags;
             (def.args, self.out.sources[origin].slots) = operands.into_iter().unzip();
@@ -299,13 +348,13 @@ impl Reader<'_> {
         *self
             .integers
             .entry(word)
-            .or_insert_with(|| self.out.cfg.add_int(word.width(), word.unsigned()))
+            .or_insert_with(|| self.cfg.add_int(word.width(), word.unsigned()))
     }
 
     fn symbol(&mut self, raw: LLVMValueRef, ty: Type) -> Value {
-        let op = Op::Symbol(self.out.symbols.len() as u32);
-        self.out.symbols.push(raw);
-        self.out.cfg.values.push(Def { facts: facts(raw), ..Def::new(op, ty, []) })
+        let number = || (self.out.symbols.len() as u32, self.out.symbols.push(raw)).0;
+        let op = Op::Symbol(*self.out.symbol_numbers.entry(raw).or_insert_with(number));
+        self.cfg.values.push(Def { facts: facts(raw), ..Def::new(op, ty, []) })
     }
 
     fn value(&mut self, raw: LLVMValueRef) -> Value {
@@ -319,12 +368,12 @@ impl Reader<'_> {
                 unsafe { shim::pegopt_int_words(raw, &mut words) };
                 self.integer(Word::new(width, u128::from(words[1]) << 64 | u128::from(words[0])))
             }
-            _ if self.detail == Detail::ControlOnly => self.symbol(raw, ty),
+            _ if self.out.detail == Detail::ControlOnly => self.symbol(raw, ty),
             _ if unsafe { LLVMIsPoison(raw) } != 0 => {
-                self.out.cfg.values.push(Def::new(Op::Poison, ty, []))
+                self.cfg.values.push(Def::new(Op::Poison, ty, []))
             }
             _ if unsafe { LLVMIsUndef(raw) } != 0 => {
-                self.out.cfg.values.push(Def::new(Op::Undef, ty, []))
+                self.cfg.values.push(Def::new(Op::Undef, ty, []))
             }
             _ => self.symbol(raw, ty),
         };
@@ -346,8 +395,17 @@ impl Reader<'_> {
             (_, true) => Op::Read,
             _ => Op::Pure,
         };
-        self.out.opaque.push(inst);
-        (kind(self.out.opaque.len() as u32 - 1), self.operands(inst, value_slots(inst)))
+        let (ty, operands) = (self.type_of(inst), self.operands(inst, value_slots(inst)));
+        let types = || {
+            [ty].into_iter()
+                .chain(operands.iter().map(|&(arg, _)| self.cfg.values[arg].ty))
+                .collect()
+        };
+        let id = match self.out.detail {
+            Detail::ControlOnly => self.out.kinds.apart(inst),
+            Detail::Operators => self.out.kinds.number(inst, types),
+        };
+        (kind(id), operands)
     }
 
     fn modelled(&mut self, inst: LLVMValueRef, ty: Type) -> Option<(Op, Operands)> {
@@ -358,7 +416,8 @@ impl Reader<'_> {
         }
         let is_control = matches!(opcode, LLVMRet | LLVMUnreachable | LLVMBr | LLVMSwitch);
         if !is_control
-            && (self.detail == Detail::ControlOnly || unsafe { !shim::pegopt_is_plain(inst) })
+            && (self.out.detail == Detail::ControlOnly
+                || unsafe { !shim::pegopt_is_plain(inst) || shim::pegopt_is_unique(inst) })
         {
             return None;
         }
@@ -415,7 +474,7 @@ impl Reader<'_> {
             let (mut bytes, mut is_field) = (0, false);
             unsafe { shim::pegopt_gep_step(inst, slot?, &mut bytes, &mut is_field) }
                 .then_some(())?;
-            let def = &self.out.cfg.values[index];
+            let def = &self.cfg.values[index];
             def.ty.int_width()?;
             match if is_field { Some(1) } else { def.constant().map(Word::signed) } {
                 Some(times) => {

@@ -32,6 +32,27 @@ unsafe extern "C" {
     /// A constant of up to 128 bits, low half first.
     pub fn pegopt_int_words(constant: LLVMValueRef, words: &mut [u64; 2]);
 
+    /// Whether its address is taken.
+    pub fn pegopt_is_label(block: LLVMBasicBlockRef) -> bool;
+    /// Whether an instruction may be neither copied nor merged.
+    pub fn pegopt_is_unique(inst: LLVMValueRef) -> bool;
+    /// The same for instructions that are alike.
+    pub fn pegopt_operation_hash(inst: LLVMValueRef) -> u64;
+    /// 2 if only their operands differ, 1 if their promises do too, and else 0.
+    pub fn pegopt_likeness(a: LLVMValueRef, b: LLVMValueRef) -> u32;
+    /// Whether an operand must not become a phi.
+    pub fn pegopt_operand_is_fixed(inst: LLVMValueRef, slot: u32) -> bool;
+    /// The function that an instruction calls with nothing but its arguments, or null.
+    pub fn pegopt_plain_callee(inst: LLVMValueRef) -> LLVMValueRef;
+    /// Whether a function has a final body, which means the same in another frame or again in its own.
+    pub fn pegopt_needs_no_frame(function: LLVMValueRef) -> bool;
+    /// Whether the attributes of a plain call, its caller and its callee allow inlining.
+    pub fn pegopt_can_inline(analyses: *mut c_void, call: LLVMValueRef) -> bool;
+
+    /// The bytes of a function's machine code, or 0 if it cannot be compiled alone.
+    pub fn pegopt_code_bytes(function: LLVMValueRef) -> u64;
+    /// How far either way the offset of an access has a shorter encoding, or 0.
+    pub fn pegopt_short_offset(function: LLVMValueRef) -> u32;
     /// Relative to the entry.
     pub fn pegopt_frequency(analyses: *mut c_void, block: LLVMBasicBlockRef) -> f64;
     pub fn pegopt_instruction_cost(analyses: *mut c_void, inst: LLVMValueRef, size: bool) -> u32;
@@ -60,11 +81,15 @@ unsafe extern "C" {
         block: LLVMBasicBlockRef,
         strip: bool,
     ) -> LLVMValueRef;
-    /// Gives a new instruction the source location, and a new jump the loop metadata, of an old one.
+    /// Leaves a copy only the promises and the source location that it shares with another instruction.
+    pub fn pegopt_draft_merge(copy: LLVMValueRef, twin: LLVMValueRef);
+    /// Adapts an instruction that has the metadata of a callee's to the place of the call.
+    pub fn pegopt_draft_inline(draft: *mut c_void, new: LLVMValueRef, call: LLVMValueRef);
+    /// Gives a new instruction the source location of an old one.
     pub fn pegopt_draft_locate(new: LLVMValueRef, near: LLVMValueRef);
     /// Gives a new select the weights of an old select or branch.
     pub fn pegopt_draft_weigh(select: LLVMValueRef, test: LLVMValueRef);
-    /// Lets debug records, and the name, pass from an old value to a new one.
+    /// Lets debug records, and the name, pass from an old value to a new one, or to none.
     pub fn pegopt_draft_stand_in(draft: *mut c_void, old: LLVMValueRef, new: LLVMValueRef);
     pub fn pegopt_draft_copy_records(draft: *mut c_void, from: LLVMValueRef, before: LLVMValueRef);
     /// The verifier's message, or null.

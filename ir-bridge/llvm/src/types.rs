@@ -34,7 +34,14 @@ pub struct Types {
 
 impl Types {
     pub fn new(module: LLVMModuleRef) -> Types {
-        Types { module, known: FxHashMap::default(), others: Vec::new() }
+        let mut types = Types { module, known: FxHashMap::default(), others: Vec::new() };
+        // SAFETY: the types are of the module's context. Axioms know these two by their numbers.
+        unsafe {
+            let context = LLVMGetModuleContext(module);
+            types.read(LLVMFloatTypeInContext(context));
+            types.read(LLVMDoubleTypeInContext(context));
+        }
+        types
     }
 
     /// # Safety
@@ -75,7 +82,8 @@ impl Types {
                 Type::Int(width) => LLVMIntTypeInContext(context, width),
                 Type::Ptr { space, .. } => LLVMPointerTypeInContext(context, space),
                 Type::Other { id, .. } => self.others[id as usize],
-                Type::Void | Type::State | Type::Index => panic!("no value has type {ty}"),
+                Type::Void => LLVMVoidTypeInContext(context),
+                Type::State | Type::Index => panic!("no value has type {ty}"),
             }
         }
     }

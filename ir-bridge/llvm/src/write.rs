@@ -10,7 +10,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::{LLVMBasicBlockRef, LLVMBuilderRef, LLVMValueRef};
 use inkwell::values::AsValueRef;
-use pegopt_peg::{Block, Cfg, Def, Op, Origin, Reverted, Type, Value};
+use pegopt_peg::{Block, Cfg, Def, Op, Origin, Type, Value};
 
 use crate::read::OPCODES;
 use crate::types::write_predicate;
@@ -25,48 +25,37 @@ pub struct Invalid(String);
 
 /// A new body, which is the function's for as long as this lives. Dropping it puts the old body back.
 pub struct Draft<'a> {
-    lifted: &'a Lifted<'a>,
-    cfg: &'a Cfg,
-    raw: *mut c_void,
+    pub(crate) lifted: &'a Lifted<'a>,
+    pub(crate) cfg: &'a Cfg,
+    pub(crate) raw: *mut c_void,
     builder: LLVMBuilderRef,
-    blocks: PrimaryMap<Block, LLVMBasicBlockRef>,
+    pub(crate) blocks: PrimaryMap<Block, LLVMBasicBlockRef>,
     values: SecondaryMap<Value, Option<LLVMValueRef>>,
     keep: bool,
 }
 
 impl<'a> Lifted<'a> {
-    /// Writes and verifies a reversion of this function.
-    pub fn draft(&'a self, reverted: &'a Reverted) -> Result<Draft<'a>, Invalid> {
+    /// Writes and verifies another body for this function.
+    pub fn draft(&'a self, cfg: &'a Cfg) -> Result<Draft<'a>, Invalid> {
         let function = self.function.as_value_ref();
         let context = unsafe { LLVMGetTypeContext(LLVMTypeOf(function)) };
         let mut draft = Draft {
             lifted: self,
-            cfg: &reverted.cfg,
+            cfg,
             raw: unsafe { shim::pegopt_draft_begin(function) },
             builder: unsafe { LLVMCreateBuilderInContext(context) },
             blocks: PrimaryMap::new(),
             values: SecondaryMap::new(),
             keep: false,
         };
-        for block in reverted.cfg.blocks.keys() {
-            let old = self.blocks[draft.origin(block)];
-            draft.blocks.push(unsafe {
-                LLVMAppendBasicBlockInContext(context, function, LLVMGetBasicBlockName(old))
-            });
+        for data in cfg.blocks.values() {
+            let name = data
+                .origin
+                .map_or(UNNAMED.as_ptr(), |old| unsafe { LLVMGetBasicBlockName(self.blocks[old]) });
+            draft.blocks.push(unsafe { LLVMAppendBasicBlockInContext(context, function, name) });
         }
         draft.write_instructions();
-        for &(old, new) in &reverted.stand_ins {
-            if let Some(origin) = self.cfg.values[old].origin {
-                unsafe {
-                    shim::pegopt_draft_stand_in(
-                        draft.raw,
-                        self.sources[origin].inst,
-                        draft.value(new),
-                    )
-                };
-            }
-        }
-        reverted.cfg.blocks.keys().for_each(|block| draft.copy_debug_records(block));
+        draft.copy_records();
         match unsafe { shim::pegopt_draft_finish(draft.raw) } {
             faults if faults.is_null() => Ok(draft),
             faults => Err(Invalid(unsafe { shim::message(faults) })),
@@ -78,11 +67,15 @@ impl Draft<'_> {
     /// Makes the new body final. The [`Lifted`] function that it came from is of no more use.
     pub fn commit(mut self) {
         for (block, &new) in &self.blocks {
-            unsafe { shim::pegopt_draft_take_address(self.lifted.blocks[self.origin(block)], new) };
+            if let Some(old) =
+                self.cfg.blocks[block].origin.filter(|_| self.cfg.blocks[block].is_label)
+            {
+                unsafe { shim::pegopt_draft_take_address(self.lifted.blocks[old], new) };
+            }
         }
         let edges = |cfg: &Cfg| cfg.blocks.values().map(|block| block.targets.len()).sum::<usize>();
         let (function, lost_edges) =
-            (self.lifted.function, edges(self.cfg) < edges(&self.lifted.cfg));
+            (self.lifted.function, edges(self.cfg) < edges(&self.lifted.unit.cfg));
         self.keep = true;
         drop(self);
         if lost_edges {
@@ -90,11 +83,7 @@ impl Draft<'_> {
         }
     }
 
-    fn origin(&self, block: Block) -> Block {
-        self.cfg.blocks[block].origin.expect("a reverted block")
-    }
-
-    fn value(&self, value: Value) -> LLVMValueRef {
+    pub(crate) fn value(&self, value: Value) -> LLVMValueRef {
         let (def, lifted) = (&self.cfg.values[value], self.lifted);
         unsafe {
             match def.op {
@@ -164,6 +153,9 @@ impl Draft<'_> {
                 if let Some(old) = self.same_test(def) {
                     unsafe { shim::pegopt_draft_weigh(new, sources[old].inst) };
                 }
+                def.via.inspect(|&call| unsafe {
+                    shim::pegopt_draft_inline(self.raw, new, sources[call].inst)
+                });
             }
             return new;
         };
@@ -173,12 +165,19 @@ impl Draft<'_> {
         for (&arg, slot) in def.args.iter().zip(&source.slots) {
             slot.inspect(|&slot| unsafe { LLVMSetOperand(copy, slot, self.value(arg)) });
         }
+        def.twins
+            .iter()
+            .for_each(|&twin| unsafe { shim::pegopt_draft_merge(copy, sources[twin].inst) });
+        def.via.inspect(|&call| unsafe {
+            shim::pegopt_draft_inline(self.raw, copy, sources[call].inst)
+        });
         copy
     }
 
     /// For a select, one of the source's selects or branches on the same condition.
     fn same_test(&self, select: &Def) -> Option<Origin> {
-        let (old, condition) = (&self.lifted.cfg.values, &self.cfg.values[*select.args.first()?]);
+        let (old, condition) =
+            (&self.lifted.unit.cfg.values, &self.cfg.values[*select.args.first()?]);
         (select.op == Op::Phi && (condition.origin.is_some() || condition.op.is_leaf()))
             .then_some(())?;
         let tests = old.values().filter(|def| matches!(def.op, Op::Phi | Op::Branch));
@@ -212,6 +211,22 @@ impl Draft<'_> {
                 (Op::Join, _) => LLVMBuildPhi(builder, types.write(def.ty), name),
                 (Op::Jump, _) => {
                     LLVMBuildBr(builder, self.blocks[self.cfg.blocks[block].targets[0]])
+                }
+                (Op::Branch, _) => {
+                    let target = |index: usize| self.blocks[self.cfg.blocks[block].targets[index]];
+                    LLVMBuildCondBr(builder, arg(0), target(0), target(1))
+                }
+                (Op::Freeze(_), _) => LLVMBuildFreeze(builder, arg(0), name),
+                (Op::Load | Op::Store, _) => {
+                    let access = match def.op {
+                        Op::Load => LLVMBuildLoad2(builder, types.write(def.ty), arg(0), name),
+                        _ => LLVMBuildStore(builder, arg(1), arg(0)),
+                    };
+                    LLVMSetAlignment(access, 1);
+                    access
+                }
+                (Op::Pure(id) | Op::Read(id) | Op::Effect(id), _) => {
+                    self.build_call(id, (0..def.args.len()).map(arg).collect())
                 }
                 (Op::Gep, _) => self.build_gep(def),
                 (op, _) => {
@@ -259,24 +274,36 @@ impl Draft<'_> {
         }
     }
 
-    /// The records before an old instruction go before the first new one at its place or after it.
-    fn copy_debug_records(&self, block: Block) {
-        let (old, data) = (&self.lifted.cfg, &self.cfg.blocks[block]);
-        let stays = |&&inst: &&Value| unsafe {
-            let new = LLVMIsAInstruction(self.value(inst));
-            !new.is_null()
-                && LLVMGetInstructionParent(new) == self.blocks[block]
-                && LLVMIsAPHINode(new).is_null()
-        };
-        let mut new = data.insts.iter().filter(stays).peekable();
-        for origin in
-            old.blocks[self.origin(block)].insts.iter().filter_map(|&inst| old.values[inst].origin)
-        {
-            while new.next_if(|&&inst| self.cfg.values[inst].near < Some(origin)).is_some() {}
-            let before = self.value(new.peek().map_or(data.exit(), |&&inst| inst));
-            unsafe {
-                shim::pegopt_draft_copy_records(self.raw, self.lifted.sources[origin].inst, before)
-            };
+    /// A call of a function that axioms speak of, which is declared if the module lacks it.
+    fn build_call(&self, id: u32, mut args: Vec<LLVMValueRef>) -> LLVMValueRef {
+        let (function, types) = (&self.lifted.kinds.declared[id as usize], &self.lifted.types);
+        let result = function
+            .result
+            .map_or(Type::Void, |sort| sort.only_type().unwrap_or(Type::Ptr { space: 0, bits: 0 }));
+        let name = std::ffi::CString::new(&*function.name).expect("a name without a null byte");
+        unsafe {
+            let mut params: Vec<_> = args.iter().map(|&arg| LLVMTypeOf(arg)).collect();
+            let signature =
+                LLVMFunctionType(types.write(result), params.as_mut_ptr(), params.len() as u32, 0);
+            let module = LLVMGetGlobalParent(self.lifted.function.as_value_ref());
+            let known =
+                Some(LLVMGetNamedFunction(module, name.as_ptr())).filter(|known| !known.is_null());
+            let callee = known.unwrap_or_else(|| LLVMAddFunction(module, name.as_ptr(), signature));
+            assert!(
+                LLVMGlobalGetValueType(callee) == signature,
+                "@{} has another type than its axioms declare",
+                function.name
+            );
+            let call = LLVMBuildCall2(
+                self.builder,
+                signature,
+                callee,
+                args.as_mut_ptr(),
+                args.len() as u32,
+                UNNAMED.as_ptr(),
+            );
+            LLVMSetInstructionCallConv(call, LLVMGetFunctionCallConv(callee));
+            call
         }
     }
 }

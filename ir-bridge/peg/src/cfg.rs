@@ -1,6 +1,6 @@
 //! The neutral control-flow graph in SSA form, which bridges read and write.
 
-use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 use smallvec::SmallVec;
 
 use crate::{Flags, Op, Type, Word};
@@ -28,6 +28,10 @@ bitflags::bitflags! {
         const DEFINED = 1;
         /// It points to an object of its own, which no other such value points to.
         const OBJECT = 1 << 1;
+        /// The instruction may be neither copied nor merged with another, and its result not be joined.
+        const UNIQUE = 1 << 2;
+        /// It is the null pointer, with the address 0.
+        const NULL = 1 << 3;
     }
 }
 
@@ -48,13 +52,28 @@ pub struct Def {
     pub origin: Option<Origin>,
     /// For a new instruction, the one whose place and source location it takes.
     pub near: Option<Origin>,
+    /// The instructions that were merged into this one. It may promise only what all of them do.
+    pub twins: Vec<Origin>,
+    /// If `origin` and `near` are a callee's, the call that was inlined.
+    pub via: Option<Origin>,
 }
 
 impl Def {
     /// A definition without flags, facts or origin.
     pub fn new(op: Op, ty: Type, args: impl IntoIterator<Item = Value>) -> Def {
         let args = args.into_iter().collect();
-        Def { op, ty, args, flags: Flags::empty(), facts: Facts::empty(), origin: None, near: None }
+        let (flags, facts, origin, near, twins, via) = Default::default();
+        Def { op, ty, args, flags, facts, origin, near, twins, via }
+    }
+
+    /// An integer constant.
+    pub fn int(width: u32, bits: u128) -> Def {
+        Def::new(Op::int(Word::new(width, bits).unsigned()), Type::Int(width), [])
+    }
+
+    /// The same, at the place and source location of another instruction.
+    pub fn beside(self, other: &Def) -> Def {
+        Def { near: other.near.or(other.origin), via: other.via, ..self }
     }
 
     /// The value, if this is an integer constant.
@@ -80,11 +99,19 @@ pub struct BlockData {
     pub is_pad: bool,
     /// A loop that goes round from here, and has no effect, may be assumed to end.
     pub must_progress: bool,
-    /// In a reverted function, the block that this was.
+    /// Its address is known elsewhere, so it may be neither copied nor merged.
+    pub is_label: bool,
+    /// The block that the bridge read, of which this is a version.
     pub origin: Option<Block>,
 }
 
 impl BlockData {
+    /// The block without its edges and values.
+    pub fn marks(&self) -> BlockData {
+        let &BlockData { frequency, is_pad, must_progress, is_label, origin, .. } = self;
+        BlockData { frequency, is_pad, must_progress, is_label, origin, ..BlockData::default() }
+    }
+
     /// The instruction that ends the block.
     pub fn exit(&self) -> Value {
         *self.insts.last().expect("a block ends in an instruction")
@@ -105,6 +132,8 @@ pub struct Cfg {
     pub blocks: PrimaryMap<Block, BlockData>,
     /// The parameters.
     pub params: Vec<Value>,
+    /// Instructions that the bridge read and that are gone, each with a value that equals it.
+    pub stand_ins: Vec<(Origin, Value)>,
 }
 
 impl Cfg {
@@ -127,8 +156,7 @@ impl Cfg {
 
     /// Adds an integer constant.
     pub fn add_int(&mut self, width: u32, bits: u128) -> Value {
-        let op = Op::int(Word::new(width, bits).unsigned());
-        self.values.push(Def::new(op, Type::Int(width), []))
+        self.values.push(Def::int(width, bits))
     }
 
     /// Appends a join or an instruction to a block.
@@ -162,6 +190,48 @@ impl Cfg {
         let targets =
             |block| self.blocks[Block::new(block)].targets.iter().map(|target| target.index());
         !crate::strongly_connected(self.blocks.len(), targets).is_empty()
+    }
+
+    /// An estimate of how often control goes from one block to another.
+    pub fn edge_frequency(&self, from: Block, to: Block) -> f64 {
+        let (source, target) = (&self.blocks[from], &self.blocks[to]);
+        let is_own = |other: &&Block| **other != to && self.blocks[**other].preds.len() == 1;
+        let elsewhere = source.targets.iter().filter(is_own).map(|&b| self.blocks[b].frequency);
+        (source.frequency - elsewhere.sum::<f64>()).clamp(0.0, target.frequency)
+    }
+
+    /// The block of each value that is no leaf.
+    pub fn homes(&self) -> SecondaryMap<Value, Option<Block>> {
+        let mut homes = SecondaryMap::with_capacity(self.values.len());
+        for (block, data) in &self.blocks {
+            data.values().for_each(|value| homes[value] = Some(block));
+        }
+        homes
+    }
+
+    /// The users of each value, once for each use.
+    pub fn users(&self) -> SecondaryMap<Value, SmallVec<[Value; 4]>> {
+        let mut users = SecondaryMap::<_, SmallVec<_>>::with_capacity(self.values.len());
+        for user in self.blocks.values().flat_map(BlockData::values) {
+            self.values[user].args.iter().for_each(|&arg| users[arg].push(user));
+        }
+        users
+    }
+
+    /// The blocks, each after its predecessors but for those that come round a cycle.
+    pub fn reverse_postorder(&self) -> Vec<Block> {
+        let (mut seen, mut order) = (SecondaryMap::<Block, bool>::new(), Vec::new());
+        let mut path = vec![(self.entry(), 0)];
+        while let Some((block, next)) = path.pop() {
+            let Some(&to) = self.blocks[block].targets.get(next) else {
+                order.push(block);
+                continue;
+            };
+            path.push((block, next + 1));
+            path.extend((!std::mem::replace(&mut seen[to], true)).then_some((to, 0)));
+        }
+        order.reverse();
+        order
     }
 
     /// The index among a block's targets that a branch or switch takes for this operand.

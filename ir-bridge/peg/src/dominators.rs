@@ -1,6 +1,6 @@
 //! Dominator trees, by Lengauer and Tarjan's algorithm with path compression.
 
-use cranelift_entity::EntityRef;
+use cranelift_entity::{EntityRef, SecondaryMap};
 
 use crate::{Block, Cfg};
 
@@ -128,6 +128,27 @@ impl Dominators {
     /// Whether every path from the root to `b` passes `a`. A block dominates itself.
     pub fn dominates(&self, a: Block, b: Block) -> bool {
         self.rank(b).wrapping_sub(self.rank(a)) < self.size[a.index()]
+    }
+
+    /// For each block, those that it does not strictly dominate although it dominates a predecessor.
+    pub(crate) fn frontiers(&self, cfg: &Cfg) -> SecondaryMap<Block, Vec<Block>> {
+        let mut frontiers = SecondaryMap::<Block, Vec<Block>>::new();
+        for (block, data) in cfg.blocks.iter().filter(|(_, data)| data.preds.len() > 1) {
+            for &pred in &data.preds {
+                for at in self.ancestors(pred).take_while(|&at| Some(at) != self.parent(block)) {
+                    if frontiers[at].last() == Some(&block) {
+                        break;
+                    }
+                    frontiers[at].push(block);
+                }
+            }
+        }
+        frontiers
+    }
+
+    /// A block and its dominators, nearest first.
+    pub fn ancestors(&self, block: Block) -> impl Iterator<Item = Block> {
+        std::iter::successors(Some(block), |&at| self.parent(at))
     }
 
     /// The block's number in a preorder of the tree.

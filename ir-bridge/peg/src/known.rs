@@ -31,6 +31,11 @@ impl Known {
         (self.zeros | self.ones == mask(self.width)).then(|| Word::new(self.width, self.ones))
     }
 
+    /// The least unsigned value that fits.
+    pub fn least(&self) -> u128 {
+        self.ones
+    }
+
     /// The greatest unsigned value that fits.
     pub fn greatest(&self) -> u128 {
         !self.zeros & mask(self.width)

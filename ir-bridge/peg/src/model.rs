@@ -70,6 +70,22 @@ pub struct Layout {
 }
 
 impl Function {
+    /// The same function with another body, whose blocks have no names.
+    pub fn with_cfg(&self, cfg: Cfg) -> Function {
+        Function {
+            name: self.name.clone(),
+            signature: self.signature.clone(),
+            cfg,
+            insts: self.insts.clone(),
+            symbols: self.symbols.clone(),
+            layouts: self.layouts.clone(),
+            contract: self.contract.clone(),
+            param_names: self.param_names.clone(),
+            block_names: Vec::new(),
+            ..*self
+        }
+    }
+
     /// The layout of a type.
     pub fn layout(&self, ty: Type) -> Layout {
         let single = |scalar: Scalar| Layout {
@@ -351,4 +367,11 @@ pub struct Inst {
     pub fast: FastMath,
     /// Its opcode or callee, and its name if it has one, for messages.
     pub title: String,
+}
+
+impl Inst {
+    /// An instruction without promises or a title.
+    pub fn plain(meaning: Meaning) -> Inst {
+        Inst { meaning, result: None, fast: FastMath::empty(), title: String::new() }
+    }
 }

@@ -103,6 +103,17 @@ impl Predicate {
         [Eq, Ne, Ugt, Uge, Ult, Ule, Sgt, Sge, Slt, Sle][self as usize]
     }
 
+    /// The predicate that gives the opposite answer.
+    pub fn negated(self) -> Predicate {
+        use Predicate::*;
+        [Ne, Eq, Uge, Ugt, Ule, Ult, Sge, Sgt, Sle, Slt][self as usize]
+    }
+
+    /// Whether this reads its operands as signed.
+    pub fn is_signed(self) -> bool {
+        self >= Predicate::Slt
+    }
+
     /// Whether this is `>` or `>=`, which graphs and axioms write the other way round.
     pub fn is_greater(self) -> bool {
         matches!(self, Predicate::Ugt | Predicate::Uge | Predicate::Sgt | Predicate::Sge)
@@ -185,6 +196,8 @@ pub enum Op {
     /// `(base, offset, index, scale, …)`: `base + offset + index * scale + …`, in bytes.
     Gep,
 
+    /// The operand, with any one value for poison or undef. The number tells one that the optimizer adds from another.
+    Freeze(u32),
     /// `(σ, address)`: a plain load. It leaves the witness as it is.
     Load,
     /// `(σ, address, value)`: a plain store; the next witness.

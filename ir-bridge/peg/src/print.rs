@@ -39,6 +39,7 @@ impl Display for Op {
             Op::Pure(id) => write!(f, "pure.{id}"),
             Op::Read(id) => write!(f, "read.{id}"),
             Op::Effect(id) => write!(f, "effect.{id}"),
+            Op::Freeze(tag) => write!(f, "freeze.{tag}"),
             Op::Taken(index) => write!(f, "taken.{index}"),
             Op::Theta(label) => write!(f, "theta.{}", label.as_u32()),
             Op::Eval(label) => write!(f, "eval.{}", label.as_u32()),
@@ -109,5 +110,13 @@ impl Display for Cfg {
             writeln!(f, "  to {:?}", data.targets)?;
         }
         Ok(())
+    }
+}
+
+/// The blocks, and then the title of each instruction.
+impl Display for crate::model::Function {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        write!(f, "{}", self.cfg)?;
+        self.insts.iter().enumerate().try_for_each(|(id, inst)| writeln!(f, "{id}: {}", inst.title))
     }
 }

@@ -11,7 +11,7 @@ use std::collections::VecDeque;
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use smallvec::SmallVec;
 
-use crate::{Block, BlockData, Cfg, Def, Flags, Op, Place, Scaffold, Type, Value};
+use crate::{Block, Cfg, Def, Flags, Op, Place, Scaffold, Type, Value};
 
 /// A node of a [`Selected`] PEG.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -59,20 +59,13 @@ pub struct Selected {
     pub stand_ins: Vec<(Value, Pick)>,
 }
 
-/// A reverted function.
-#[derive(Debug)]
-pub struct Reverted {
-    /// The function.
-    pub cfg: Cfg,
-    /// For each value of the source that is still there in some form, the value in `cfg`.
-    pub stand_ins: Vec<(Value, Value)>,
-}
-
 struct Reversion<'a> {
     selected: &'a Selected,
     scaffold: &'a Scaffold<'a>,
     out: Cfg,
     blocks: SecondaryMap<Block, Option<Block>>,
+    /// The source's block for each of the result's.
+    sources: Vec<Block>,
     values: SecondaryMap<Pick, Option<Value>>,
     /// Nodes that have a value whose operands are still to be filled in.
     pending: Vec<Pick>,
@@ -80,22 +73,32 @@ struct Reversion<'a> {
 
 impl Selected {
     /// Emits every node that the reachable effects and exits need.
-    pub fn revert(&self, scaffold: &Scaffold) -> Reverted {
+    pub fn revert(&self, scaffold: &Scaffold) -> Cfg {
         let (blocks, values) = (SecondaryMap::new(), SecondaryMap::new());
         let out = Cfg::default();
+        let (sources, pending) = (Vec::new(), Vec::new());
         let mut reversion =
-            Reversion { selected: self, scaffold, out, blocks, values, pending: Vec::new() };
+            Reversion { selected: self, scaffold, out, blocks, sources, values, pending };
         reversion.emit_blocks();
         reversion.emit_nodes();
         reversion.lay_out();
-        let stand_in = |&(value, pick): &(Value, Pick)| {
-            let emitted = reversion.values[self.without_result(pick)]?;
-            scaffold.source.values.is_valid(value).then_some((value, emitted))
-        };
-        Reverted {
-            stand_ins: self.stand_ins.iter().filter_map(stand_in).collect(),
-            cfg: reversion.out,
+        let source = scaffold.source;
+        let mut emitted = SecondaryMap::<Value, Option<Value>>::new();
+        for &(value, pick) in self.stand_ins.iter().filter(|s| source.values.is_valid(s.0)) {
+            emitted[value] = reversion.values[self.without_result(pick)];
         }
+        let own = source.values.iter().filter(|(_, def)| def.via.is_none());
+        let own = own.filter_map(|(value, def)| Some((def.origin?, value)));
+        let mut out = reversion.out;
+        for (origin, old) in source.stand_ins.iter().copied().chain(own) {
+            let leaf = match source.values[old].op {
+                Op::Param(index) => Some(out.params[index as usize]),
+                op => op.is_leaf().then(|| out.values.push(source.values[old].clone())),
+            };
+            let new = leaf.or(emitted[old]).filter(|&new| out.values[new].origin != Some(origin));
+            out.stand_ins.extend(new.map(|new| (origin, new)));
+        }
+        out
     }
 
     /// In a CFG, an effect is its own result.
@@ -140,10 +143,8 @@ impl Reversion<'_> {
             }
         }
         for (block, data) in source.blocks.iter().filter(|&(block, _)| reached[block]) {
-            let &BlockData { frequency, is_pad, must_progress, .. } = data;
-            let origin = Some(block);
-            let data = BlockData { frequency, is_pad, must_progress, origin, ..Default::default() };
-            self.blocks[block] = Some(self.out.blocks.push(data));
+            self.blocks[block] = Some(self.out.blocks.push(data.marks()));
+            self.sources.push(block);
         }
         for (block, &new) in self.blocks.iter() {
             if let Some(new) = new {
@@ -179,7 +180,7 @@ impl Reversion<'_> {
     fn arms(&self, join: Pick, block: Block) -> Vec<Pick> {
         let preds = &self.out.blocks[self.blocks[block].expect("a used join is reached")].preds;
         let arm = |&pred: &Block| {
-            let from = self.out.blocks[pred].origin.expect("a block of the source");
+            let from = self.sources[pred.as_u32() as usize];
             self.scaffold.routes[&(from, block)].iter().rev().fold(join, |pick, &(at, arm)| {
                 let node = &self.selected.nodes[pick];
                 let joins_here = node.op == Op::Join && node.place.map(|p| p.block) == Some(at);
@@ -197,14 +198,17 @@ impl Reversion<'_> {
         let (node, scaffold) = (&self.selected.nodes[pick], self.scaffold);
         let mut def = Def { flags: node.flags, ..Def::new(node.op, node.ty, []) };
         if let Some(source) = node.source {
-            def.origin = scaffold.cfg.values[source].origin;
-            def.facts = scaffold.cfg.values[source].facts;
+            let old = &scaffold.cfg.values[source];
+            (def.origin, def.facts, def.via) = (old.origin, old.facts, old.via);
+            def.twins.clone_from(&old.twins);
         }
         if let Some(place) = node.place {
             assert!(!scaffold.is_virtual(place.block), "a virtual block leaves nothing behind");
             let insts = &scaffold.source.blocks[place.block].insts;
             let at = &scaffold.source.values[insts[place.index.saturating_sub(1) as usize]];
-            def.near = at.origin;
+            if node.source.is_none() || def.via == at.via {
+                def = def.beside(at);
+            }
             if node.op.is_effect() {
                 def.ty = at.ty;
             }
@@ -242,7 +246,7 @@ impl Reversion<'_> {
             {
                 let old = &source.values[data.exit()];
                 let origin = old.origin.filter(|_| old.op == Op::Jump);
-                let jump = Def { origin, near: old.origin, ..Def::new(Op::Jump, Type::Void, []) };
+                let jump = Def { origin, ..Def::new(Op::Jump, Type::Void, []).beside(old) };
                 self.out.push(new, jump);
             }
         }

@@ -14,11 +14,11 @@ pub struct Arguments {
 }
 
 pub fn check(arguments: &Arguments) -> Result<Status, Error> {
-    let mut axioms =
-        if arguments.files.is_empty() { pegopt_axioms::built_in() } else { Vec::new() };
+    let mut theory = pegopt_axioms::Theory::default();
     for path in &arguments.files {
-        axioms.extend(pegopt::load_axioms(path)?);
+        pegopt::load_axioms(&mut theory, path)?;
     }
+    let axioms = if arguments.files.is_empty() { pegopt_axioms::built_in() } else { theory.axioms };
     let mut worst = Status::Fine;
     for axiom in &axioms {
         let (status, text) = match pegopt_axioms::check(axiom) {

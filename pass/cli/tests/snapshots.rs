@@ -16,7 +16,7 @@ fn pegs() {
         let text = MemoryBuffer::create_from_file(format!("tests/inputs/{name}.ll").as_ref());
         let module = context.create_module_from_ir(text.unwrap()).unwrap();
         let lifted = Lifted::read(module.get_function(name).unwrap()).unwrap();
-        let peg = Peg::new(&Scaffold::new(&lifted.cfg).unwrap());
+        let peg = Peg::new(&Scaffold::new(&lifted.unit.cfg).unwrap());
         insta::assert_snapshot!(format!("{name}-peg"), format!("{peg}{}", lifted.legend()));
     }
 }

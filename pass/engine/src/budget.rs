@@ -14,21 +14,58 @@ pub struct Budget {
     pub(crate) component: usize,
     /// Conflicts for each component.
     pub(crate) conflicts: usize,
+    /// Whether rules that do not shrink a term apply.
+    pub(crate) grows: bool,
+}
+
+/// How much of the method to use, so that the worth of each part can be measured.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Strategy {
+    /// Only the rules that shrink a term, and local search.
+    Rewrite,
+    /// Saturation, and local search.
+    Greedy,
+    /// Saturation, local search and the pseudo-boolean solver.
+    #[default]
+    Solver,
 }
 
 impl Budget {
     /// No axioms and no alternatives: the source goes through its PEG and comes back.
     pub const ROUNDTRIP: Budget =
-        Budget { rounds: 0, growth: 0, allowance: 0, component: 0, conflicts: 0 };
+        Budget { rounds: 0, growth: 0, allowance: 0, component: 0, conflicts: 0, grows: true };
     /// A few rounds, and selection without the solver.
     pub const FAST: Budget =
-        Budget { rounds: 2, growth: 1, allowance: 50, component: 0, conflicts: 0 };
+        Budget { rounds: 2, growth: 1, allowance: 50, component: 0, conflicts: 0, grows: true };
     /// For every build.
-    pub const DEFAULT: Budget =
-        Budget { rounds: 6, growth: 1, allowance: 300, component: 400, conflicts: 400 };
+    pub const DEFAULT: Budget = Budget {
+        rounds: 6,
+        growth: 1,
+        allowance: 300,
+        component: 400,
+        conflicts: 400,
+        grows: true,
+    };
     /// For release builds that can wait.
-    pub const MAX: Budget =
-        Budget { rounds: 12, growth: 6, allowance: 3000, component: 4000, conflicts: 10_000 };
+    pub const MAX: Budget = Budget {
+        rounds: 12,
+        growth: 6,
+        allowance: 3000,
+        component: 4000,
+        conflicts: 10_000,
+        grows: true,
+    };
+
+    /// The same limits, for a part of the method.
+    pub fn with(self, strategy: Strategy) -> Budget {
+        let component = if strategy == Strategy::Solver { self.component } else { 0 };
+        Budget { component, grows: strategy != Strategy::Rewrite, ..self }
+    }
+
+    /// Whether callees are worth reading, to be inlined.
+    pub fn inlines(self) -> bool {
+        self.rounds > Budget::FAST.rounds
+    }
 
     /// How much may be added to something of this size.
     pub(crate) fn room(self, size: usize) -> usize {

@@ -1,6 +1,6 @@
 //! Random functions behave the same before and after.
 
-use pegopt_engine::{Budget, Rules, optimize};
+use pegopt_engine::{Budget, Rules, Settings, optimize};
 use pegopt_peg::interpret::{Ending, run_cfg};
 use pegopt_peg::{Costs, Goal, generate};
 
@@ -12,9 +12,11 @@ fn campaign(first_seed: u64, count: u64, budget: Budget) -> u64 {
     for seed in first_seed..first_seed + count {
         let source = generate::function(seed);
         let costs = Costs::uniform(if seed % 2 == 0 { Goal::Size } else { Goal::Speed });
+        let (unit, settings) = (source.clone().into(), || Settings::new(&rules, &costs, budget));
         let result =
-            std::panic::catch_unwind(|| optimize(&source, &rules, &costs, budget).unwrap());
-        let result = result.unwrap_or_else(|_| panic!("seed {seed}\n{source}")).reverted.cfg;
+            std::panic::catch_unwind(|| optimize(&unit, settings()).unwrap().changes.pop());
+        let result = result.unwrap_or_else(|_| panic!("seed {seed}\n{source}"));
+        let result = result.map_or(source.clone(), |change| change.cfg);
         cheaper += u64::from(costs.price(&result) < costs.price(&source));
         for input in 0..24 {
             let args = generate::arguments(&source, input);

@@ -15,7 +15,7 @@ struct RustPass;
 extern "C" {
 RustPass *pegopt_pass_new(const char *const *Parameters, size_t Count, const char *Stats,
                           void (*Fail)(const char *Message));
-bool pegopt_pass_run(RustPass *Pass, Function *F, FunctionAnalysisManager *Analyses, bool Allowed);
+void pegopt_pass_run(RustPass *Pass, Function *const *Functions, bool *Flags, size_t Count, FunctionAnalysisManager *Analyses);
 void pegopt_pass_free(RustPass *Pass);
 }
 
@@ -29,6 +29,8 @@ cl::opt<bool> Roundtrip("pegopt-roundtrip", cl::desc("Apply no axioms, and emit 
 cl::opt<bool> Unchecked("pegopt-unchecked", cl::desc("Keep changes without proving them"), cl::cat(Category));
 cl::opt<std::string> Effort("pegopt-effort", cl::desc("How hard to try"), cl::value_desc("fast|default|max"),
                             cl::cat(Category));
+cl::opt<std::string> Threads("pegopt-threads", cl::desc("The most threads that work at once"), cl::value_desc("number"),
+                             cl::cat(Category));
 cl::list<std::string> Axioms("pegopt-axioms", cl::desc("Use the axioms of this file too"), cl::value_desc("file"),
                              cl::cat(Category));
 cl::opt<std::string> Stats("pegopt-stats", cl::desc("Append a line of JSON for each function"),
@@ -42,6 +44,8 @@ std::shared_ptr<RustPass> configure(StringRef Own) {
       Parameters.push_back(Flag->ArgStr.substr(strlen("pegopt-")).str());
   if (Effort.getNumOccurrences())
     Parameters.push_back("effort=" + Effort);
+  if (Threads.getNumOccurrences())
+    Parameters.push_back("threads=" + Threads);
   for (const std::string &File : Axioms)
     Parameters.push_back("axioms=" + File);
   for (StringRef Parameter : split(Own, ';'))
@@ -56,12 +60,51 @@ struct PegoptPass : PassInfoMixin<PegoptPass> {
   /// Set if this is the pass at the end of a default pipeline, which gives way to one that the user named.
   std::shared_ptr<const bool> Superseded;
 
-  PreservedAnalyses run(Function &F, FunctionAnalysisManager &Analyses) {
+  /// Returns whether any of the functions has been touched.
+  bool runOn(ArrayRef<Function *> Functions, FunctionAnalysisManager &Analyses) {
     if (Superseded && *Superseded)
-      return PreservedAnalyses::all();
-    OptPassGate &Gate = F.getContext().getOptPassGate();
-    bool Allowed = F.hasOptNone() || !Gate.isEnabled() || Gate.shouldRunPass(name(), F.getName());
-    return pegopt_pass_run(Pass.get(), &F, &Analyses, Allowed) ? PreservedAnalyses::none() : PreservedAnalyses::all();
+      return false;
+    auto Flags = map_to_vector(Functions, [](Function *F) {
+      OptPassGate &Gate = F->getContext().getOptPassGate();
+      return F->hasOptNone() || !Gate.isEnabled() || Gate.shouldRunPass(name(), F->getName());
+    });
+    pegopt_pass_run(Pass.get(), Functions.data(), Flags.data(), Flags.size(), &Analyses);
+    for (auto [F, Touched] : zip(Functions, Flags))
+      if (Touched)
+        Analyses.invalidate(*F, PreservedAnalyses::none());
+    return is_contained(Flags, true);
+  }
+
+  PreservedAnalyses run(Function &F, FunctionAnalysisManager &Analyses) {
+    return runOn(&F, Analyses) ? PreservedAnalyses::none() : PreservedAnalyses::all();
+  }
+
+  PreservedAnalyses run(Module &M, ModuleAnalysisManager &Modules) {
+    // The functions of a batch are in memory together, and are shared out among the threads.
+    constexpr size_t BatchInstructions = 60000;
+    auto &Analyses = Modules.getResult<FunctionAnalysisManagerModuleProxy>(M).getManager();
+    SmallVector<Function *> All, Local;
+    for (Function &F : M)
+      if (!F.isDeclaration()) {
+        All.push_back(&F);
+        if (F.hasLocalLinkage() && !F.hasComdat() && !F.use_empty())
+          Local.push_back(&F);
+      }
+    bool Touched = false;
+    for (ArrayRef<Function *> Left = All; !Left.empty();) {
+      size_t Count = 0;
+      for (size_t Size = 0; Count < Left.size() && Size < BatchInstructions; ++Count)
+        Size += Left[Count]->getInstructionCount();
+      Touched |= runOn(Left.take_front(Count), Analyses);
+      Left = Left.drop_front(Count);
+    }
+    // These have lost their last call.
+    for (Function *F : Local)
+      if (F->use_empty()) {
+        Analyses.clear(*F, F->getName());
+        F->eraseFromParent();
+      }
+    return Touched ? PreservedAnalyses::none() : PreservedAnalyses::all();
   }
 
   static StringRef name() { return "pegopt"; }
@@ -91,6 +134,14 @@ std::unique_ptr<TargetMachine> machineFor(Module &M) {
 
 extern "C" void pegopt_register(PassBuilder &Builder) {
   auto Named = std::make_shared<bool>(false);
+  // A watcher checks the steps of a pass that takes one function at a time.
+  bool IsWatched = watchIfAsked(Builder);
+  auto Add = [=](ModulePassManager &Passes, PegoptPass Pass) {
+    if (IsWatched)
+      Passes.addPass(createModuleToFunctionPassAdaptor(std::move(Pass)));
+    else
+      Passes.addPass(std::move(Pass));
+  };
   // The builder asks about one name several times.
   auto Configured = std::make_shared<StringMap<std::shared_ptr<RustPass>>>();
   auto Parse = [=](StringRef Text) -> std::optional<PegoptPass> {
@@ -113,15 +164,15 @@ extern "C" void pegopt_register(PassBuilder &Builder) {
       [=](StringRef Text, ModulePassManager &Passes, ArrayRef<PassBuilder::PipelineElement> Inner) {
         std::optional<PegoptPass> Pass = Inner.empty() ? Parse(Text) : std::nullopt;
         if (Pass)
-          Passes.addPass(createModuleToFunctionPassAdaptor(std::move(*Pass)));
+          Add(Passes, std::move(*Pass));
         return Pass.has_value();
       });
 
   // A build that is only validated is to come out as it would without the plugin.
-  if (watchIfAsked(Builder) && !Speed && !Size && !Roundtrip && !Effort.getNumOccurrences())
+  if (IsWatched && !Speed && !Size && !Roundtrip && !Effort.getNumOccurrences())
     return;
   auto AddLast = [=](ModulePassManager &Passes, OptimizationLevel) {
-    Passes.addPass(createModuleToFunctionPassAdaptor(PegoptPass{{}, configure(""), "pegopt", Named}));
+    Add(Passes, PegoptPass{{}, configure(""), "pegopt", Named});
   };
   Builder.registerOptimizerLastEPCallback(
       [=](ModulePassManager &Passes, OptimizationLevel Level, ThinOrFullLTOPhase) { AddLast(Passes, Level); });
@@ -138,5 +189,5 @@ extern "C" void pegopt_run_on_module(RustPass *Pass, Module *M) {
   Modules.registerPass([&] { return FunctionAnalysisManagerModuleProxy(Functions); });
   Functions.registerPass([&] { return ModuleAnalysisManagerFunctionProxy(Modules); });
   std::shared_ptr<RustPass> Borrowed(Pass, [](RustPass *) {});
-  createModuleToFunctionPassAdaptor(PegoptPass{{}, Borrowed, "pegopt", nullptr}).run(*M, Modules);
+  PegoptPass{{}, Borrowed, "pegopt", nullptr}.run(*M, Modules);
 }

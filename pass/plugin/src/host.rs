@@ -170,15 +170,23 @@ unsafe extern "C" fn pegopt_watcher_free(watcher: *mut Watcher) {
 #[unsafe(no_mangle)]
 unsafe extern "C" fn pegopt_pass_run(
     pass: &mut Pass,
-    function: LLVMValueRef,
+    functions: *const LLVMValueRef,
+    flags: *mut bool,
+    count: usize,
     analyses: *mut c_void,
-    allowed: bool,
-) -> bool {
-    // SAFETY: the shell passes the function that it was given, with its analyses.
-    let (function, analyses) = unsafe { (FunctionValue::new(function), Analyses::new(analyses)) };
-    function.is_some_and(|function| {
-        guarded(|| pass.run_on(function, analyses, allowed)).unwrap_or(true)
-    })
+) {
+    // SAFETY: the shell passes so many functions with their analyses. Each flag says whether its function may be
+    // optimized, and is to say whether it has been touched.
+    let (functions, flags, analyses) = unsafe {
+        let functions = std::slice::from_raw_parts(functions, count)
+            .iter()
+            .map(|&raw| FunctionValue::new(raw).expect("a function"));
+        (functions, std::slice::from_raw_parts_mut(flags, count), Analyses::new(analyses))
+    };
+    let functions: Vec<_> = functions.zip(flags.iter().copied()).collect();
+    flags.copy_from_slice(
+        &guarded(|| pass.run_on(&functions, analyses)).unwrap_or(vec![true; count]),
+    );
 }
 
 #[unsafe(no_mangle)]

@@ -7,9 +7,11 @@ mod record;
 mod stats;
 mod text;
 mod watch;
+mod workers;
 
 pub use options::{Effort, Options, SetupError, load_axioms};
 pub use pass::Pass;
+pub use pegopt_engine::Strategy;
 pub use pegopt_peg::Goal;
 pub use record::{Finding, Validation};
 pub use text::{decode, decode_text};

@@ -1,9 +1,11 @@
 //! The pass's parameters, and the axioms that they name.
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use pegopt_axioms::{Axiom, ParseError, Verdict};
+use pegopt_axioms::{Axiom, ParseError, Theory, Verdict};
+use pegopt_engine::Strategy;
 use pegopt_peg::Goal;
 
 /// How hard to try.
@@ -32,6 +34,12 @@ pub struct Options {
     pub roundtrip: bool,
     /// Keep a change without proving that it refines the source.
     pub unchecked: bool,
+    /// Axioms, families of axioms and transformations to leave out.
+    pub disabled: Vec<String>,
+    /// How much of the method to use.
+    pub strategy: Strategy,
+    /// The most threads that work at once. Without a number, it is that of the processors, up to four.
+    pub threads: Option<NonZeroUsize>,
     /// The file that gets a line of JSON for each function.
     pub stats: Option<PathBuf>,
 }
@@ -42,13 +50,15 @@ pub struct Options {
 #[expect(missing_docs, reason = "the messages say it")]
 pub enum SetupError {
     #[error(
-        "unknown parameter `{0}`; the valid ones are speed, size, effort=fast|default|max, axioms=FILE, roundtrip and unchecked"
+        "unknown parameter `{0}`; the valid ones are speed, size, effort=fast|default|max, axioms=FILE, roundtrip, unchecked, disable=NAME, threads=N and strategy=rewrite|greedy|solver"
     )]
     Parameter(String),
     #[error("unknown effort `{0}`; the valid ones are fast, default and max")]
     Effort(String),
     #[error("unknown verdict `{0}` to fail on; the valid ones are refuted and unknown")]
     FailOn(String),
+    #[error("there is no axiom or transformation named `{0}` to disable")]
+    Disabled(String),
     #[error("{0}")]
     Pipeline(String),
     #[error("{}: {error}", .path.display())]
@@ -85,34 +95,49 @@ impl Options {
             ("unchecked", _) => self.unchecked = true,
             (_, Some(("effort", effort))) => self.effort = effort.parse()?,
             (_, Some(("axioms", path))) if !path.is_empty() => self.axioms.push(path.into()),
+            (_, Some(("disable", name))) => self.disabled.push(name.into()),
+            (_, Some(("threads", count))) if let Ok(count) = count.parse() => {
+                self.threads = Some(count)
+            }
+            ("strategy=rewrite", _) => self.strategy = Strategy::Rewrite,
+            ("strategy=greedy", _) => self.strategy = Strategy::Greedy,
+            ("strategy=solver", _) => self.strategy = Strategy::Solver,
             _ => return Err(SetupError::Parameter(parameter.into())),
         }
         Ok(())
     }
 }
 
-/// Reads a file of axioms, without checking them.
-pub fn load_axioms(path: &Path) -> Result<Vec<Axiom>, SetupError> {
+/// Adds a file to a theory, and returns its axioms, which are not checked.
+pub fn load_axioms<'a>(theory: &'a mut Theory, path: &Path) -> Result<&'a [Axiom], SetupError> {
     let text = std::fs::read(path)
         .and_then(crate::decode_text)
         .map_err(|error| SetupError::File { path: path.into(), error })?;
-    pegopt_axioms::parse(&text).map_err(|error| SetupError::Syntax { path: path.into(), error })
+    theory.read(&text).map_err(|error| SetupError::Syntax { path: path.into(), error })
 }
 
-/// Reads a file of axioms, each of which is proved, or else trusted and not found false.
-pub(crate) fn checked_axioms(path: &Path) -> Result<Vec<Axiom>, SetupError> {
-    let axioms = load_axioms(path)?;
-    for axiom in &axioms {
-        let (path, line, name) = (path.into(), axiom.line, axiom.name.clone());
-        let reason = match pegopt_axioms::check(axiom) {
-            Verdict::False(counterexample) => {
-                return Err(SetupError::FalseAxiom { path, line, name, counterexample });
-            }
-            Verdict::Tested if !axiom.trusted => "loops and memory can only be tested".into(),
-            Verdict::Unknown(reason) if !axiom.trusted => reason,
-            _ => continue,
-        };
-        return Err(SetupError::UnprovedAxiom { path, line, name, reason });
+/// Reads files of axioms, each of which is proved, or else trusted and not found false. One that is proved needs no trust.
+pub(crate) fn checked_theory(paths: &[PathBuf]) -> Result<Theory, SetupError> {
+    let mut theory = Theory::default();
+    for path in paths {
+        let first = theory.axioms.len();
+        load_axioms(&mut theory, path)?;
+        for axiom in &mut theory.axioms[first..] {
+            let (path, line, name) = (path.into(), axiom.line, axiom.name.clone());
+            let reason = match pegopt_axioms::check(axiom) {
+                Verdict::False(counterexample) => {
+                    return Err(SetupError::FalseAxiom { path, line, name, counterexample });
+                }
+                Verdict::Proved => {
+                    axiom.trusted = false;
+                    continue;
+                }
+                _ if axiom.trusted => continue,
+                Verdict::Tested => "loops and memory can only be tested".into(),
+                Verdict::Unknown(reason) => reason,
+            };
+            return Err(SetupError::UnprovedAxiom { path, line, name, reason });
+        }
     }
-    Ok(axioms)
+    Ok(theory)
 }

@@ -1,4 +1,4 @@
-//! Takes one function through every stage, and leaves it as it was if any of them fails.
+//! Takes functions through every stage, and leaves each as it was if any of them fails.
 
 use std::cell::Cell;
 use std::io::Write;
@@ -7,24 +7,27 @@ use std::sync::Once;
 use std::time::Instant;
 
 use inkwell::values::FunctionValue;
-use pegopt_engine::{Budget, Rules, optimize};
-use pegopt_llvm::{
-    Analyses, Callees, CostTables, Invalid, Lifted, Unsupported, describe, has_attribute,
-};
-use pegopt_peg::{Goal, Peg, Scaffold, TooDeep};
+use pegopt_axioms::Declared;
+use pegopt_driver::{Host, Improved, improve};
+use pegopt_engine::{Budget, Rules, Settings};
+use pegopt_llvm::{Analyses, CostTables, Invalid, Lifted, Unsupported, has_attribute};
+use pegopt_peg::{Costs, Goal, Peg, Scaffold, TooDeep, Unit};
 
-use pegopt_validate::{Verdict, validate};
-
-use crate::options::checked_axioms;
+use crate::options::checked_theory;
 use crate::stats::{JsonLines, Outcome, Record};
+use crate::workers::{self, Shared};
 use crate::{Effort, Options, SetupError};
 
 /// The pass, configured.
 pub struct Pass {
     goal: Option<Goal>,
     budget: Budget,
+    /// Whether candidates for size are compiled.
+    compiles: bool,
     checks: bool,
+    threads: usize,
     rules: Rules,
+    declared: Vec<Declared>,
     tables: CostTables,
     stats: Option<JsonLines>,
 }
@@ -67,6 +70,10 @@ pub(crate) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     result.map_err(|_| message)
 }
 
+fn attempt<T>(work: impl FnOnce() -> Result<T, Skip>) -> Result<T, Skip> {
+    guarded(work).unwrap_or_else(|message| Err(Skip::Panic(message)))
+}
+
 /// Not through LLVM's diagnostics, which `-Werror` would turn into a failed compile.
 pub(crate) fn warn(message: std::fmt::Arguments) {
     _ = writeln!(std::io::stderr(), "pegopt: warning: {message}");
@@ -76,123 +83,138 @@ impl Pass {
     /// Loads and checks the axioms, and opens the statistics file.
     pub fn new(options: &Options) -> Result<Pass, SetupError> {
         _ = env_logger::try_init();
-        let mut axioms = pegopt_axioms::built_in();
-        for path in &options.axioms {
-            axioms.extend(checked_axioms(path)?);
-        }
+        let theory = checked_theory(&options.axioms)?;
         let open = |path| {
             JsonLines::open(path).map_err(|error| SetupError::File { path: path.into(), error })
         };
         let budget = match options.effort {
-            _ if options.roundtrip => Budget::ROUNDTRIP,
             Effort::Fast => Budget::FAST,
             Effort::Default => Budget::DEFAULT,
             Effort::Max => Budget::MAX,
         };
         let stats = options.stats.as_deref().map(open).transpose()?;
+        let axioms = pegopt_axioms::built_in().into_iter().chain(theory.axioms);
+        let mut rules = Rules::new(axioms).with_functions(&theory.functions);
+        if let Some(name) = options.disabled.iter().find(|name| !rules.disable(name)) {
+            return Err(SetupError::Disabled(name.clone()));
+        }
         Ok(Pass {
             goal: options.goal,
-            budget,
+            budget: if options.roundtrip {
+                Budget::ROUNDTRIP
+            } else {
+                budget.with(options.strategy)
+            },
+            compiles: options.effort == Effort::Max && !options.roundtrip,
             checks: !options.unchecked,
-            rules: Rules::new(axioms),
+            threads: options.threads.map_or_else(workers::default_count, usize::from),
+            rules,
+            declared: theory.functions,
             tables: CostTables::default(),
             stats,
         })
     }
 
-    /// Returns whether LLVM's analyses of the function are out of date.
+    /// Optimizes some functions of a module, each with whether bisection allows that. One may be inlined into another,
+    /// so all are read before any is changed. Returns for each whether LLVM's analyses of it are out of date.
     pub(crate) fn run_on(
         &mut self,
-        function: FunctionValue,
+        functions: &[(FunctionValue, bool)],
         analyses: Analyses,
-        allowed: bool,
-    ) -> bool {
-        let mut record =
-            Record { function: function.get_name().to_string_lossy().into(), ..Record::default() };
-        let mut touched = false;
-        let result = match allowed {
-            true => guarded(|| self.rewrite(function, analyses, &mut record, &mut touched)),
-            false => Ok(Err(Skip::Bisected)),
-        };
-        if let Err(skip) = result.unwrap_or_else(|message| Err(Skip::Panic(message))) {
-            if matches!(skip, Skip::Invalid(_) | Skip::Panic(_)) {
-                warn(format_args!("`{}` is left as it was: {skip}", record.function));
+    ) -> Vec<bool> {
+        let name = |function: FunctionValue| function.get_name().to_string_lossy().into();
+        let mut records: Vec<Record> =
+            functions.iter().map(|f| Record { function: name(f.0), ..Record::default() }).collect();
+        let mut tables = std::mem::take(&mut self.tables);
+        let read = functions.iter().zip(&mut records).map(|(&(function, is_allowed), record)| {
+            is_allowed.then_some(()).ok_or(Skip::Bisected)?;
+            attempt(|| self.read(function, analyses, &mut tables, record))
+        });
+        let read: Vec<Result<(Lifted, Costs), Skip>> = read.collect();
+        let jobs: Vec<(&Lifted, &Costs)> =
+            read.iter().flatten().map(|(lifted, costs)| (lifted, costs)).collect();
+        let found = workers::run(&jobs, self.threads, |unit, costs, host| {
+            attempt(|| self.improve(unit, costs, host))
+        });
+
+        let (mut drafts, mut found) = (Vec::new(), found.iter());
+        let mut stale = vec![false; functions.len()];
+        for ((read, record), stale) in read.iter().zip(&mut records).zip(&mut stale) {
+            let skip =
+                read.as_ref().map(|(lifted, _)| (lifted, found.next().expect("one for each job")));
+            let (written, skip) = match skip {
+                Ok((lifted, Ok(improved))) => {
+                    let start = Instant::now();
+                    let draft = improved
+                        .body
+                        .as_ref()
+                        .map(|(cfg, _)| attempt(|| Ok(lifted.draft(cfg)?)))
+                        .transpose();
+                    // Even a draft that is dropped renumbers the blocks.
+                    *stale =
+                        improved.body.is_some() || improved.rejection.is_some() || self.compiles;
+                    record.take(improved, self.budget == Budget::ROUNDTRIP);
+                    improved.body.iter().for_each(|_| record.spent("write", start.elapsed()));
+                    (draft.map(|draft| drafts.extend(draft)).err(), None)
+                }
+                Ok((_, Err(skip))) | Err(skip) => (None, Some(skip)),
+            };
+            if let Some(skip) = written.as_ref().or(skip) {
+                if matches!(skip, Skip::Invalid(_) | Skip::Panic(_)) {
+                    warn(format_args!("`{}` is left as it was: {skip}", record.function));
+                    *stale = true;
+                }
+                (record.outcome, record.used) = (Outcome::Skipped, Vec::new());
+                (record.reason, record.cost_after) = (Some(skip.to_string()), record.cost_before);
             }
-            (record.reason, record.cost_after) = (Some(skip.to_string()), record.cost_before);
         }
+        drafts.into_iter().for_each(|draft| draft.commit());
+        drop(read);
+        self.tables = tables;
+        records.iter().for_each(|record| self.report(record));
+        stale
+    }
+
+    fn report(&mut self, record: &Record) {
         log::info!("{record:?}");
-        if let Some(Err(error)) = self.stats.as_mut().map(|stats| stats.append(&record)) {
+        if let Some(Err(error)) = self.stats.as_mut().map(|stats| stats.append(record)) {
             warn(format_args!("no more statistics are written: {error}"));
             self.stats = None;
         }
-        touched
     }
 
-    fn rewrite(
-        &mut self,
-        function: FunctionValue,
+    fn read<'a>(
+        &'a self,
+        function: FunctionValue<'a>,
         analyses: Analyses,
+        tables: &mut CostTables,
         record: &mut Record,
-        touched: &mut bool,
-    ) -> Result<(), Skip> {
+    ) -> Result<(Lifted<'a>, Costs), Skip> {
         if has_attribute(function, "optnone") {
             return Err(Skip::OptNone);
         }
         let start = Instant::now();
         let small = has_attribute(function, "optsize") || has_attribute(function, "minsize");
         let goal = self.goal.unwrap_or(if small { Goal::Size } else { Goal::Speed });
-        let mut lifted = Lifted::read(function)?;
-        let costs = self.tables.costs(&mut lifted, analyses, goal);
+        let mut lifted = Lifted::read_declared(function, &self.declared)?;
+        let inlines = goal == Goal::Speed && self.budget.inlines();
+        lifted.read_callees(Some(analyses).filter(|_| inlines));
+        let costs = tables.costs(&mut lifted, analyses, goal);
+        record.cost_before = Some(costs.price(&lifted.unit.cfg));
         record.spent("read", start.elapsed());
         log::debug!(
             "PEG of {}:\n{}{}",
             record.function,
-            Peg::new(&Scaffold::new(&lifted.cfg)?),
+            Peg::new(&Scaffold::new(&lifted.unit.cfg)?),
             lifted.legend()
         );
+        Ok((lifted, costs))
+    }
 
-        let best = optimize(&lifted.cfg, &self.rules, &costs, self.budget)?;
-        best.times.iter().for_each(|&(phase, time)| record.spent(phase, time));
-        let (before, after) = (costs.price(&lifted.cfg), costs.price(&best.reverted.cfg));
-        (record.cost_before, record.saturated, record.optimal) =
-            (Some(before), best.saturated, best.optimal);
-        let roundtrip = self.budget == Budget::ROUNDTRIP;
-        if after >= before && !roundtrip {
-            (record.outcome, record.cost_after) = (Outcome::Unchanged, Some(before));
-            record.reason = Some("nothing cheaper was found".into());
-            return Ok(());
-        }
-
-        let start = Instant::now();
-        let source = self
-            .checks
-            .then(|| describe(function, &record.function, &Callees::default()))
-            .transpose()?;
-        let described = start.elapsed();
-        // Even a draft that is dropped renumbers the blocks.
-        *touched = true;
-        let draft = lifted.draft(&best.reverted)?;
-        let written = start.elapsed();
-        record.spent("write", written - described);
-        if let Some(source) = source {
-            let mut options = pegopt_validate::Options::default();
-            options.prove_only = true;
-            let verdict = validate(
-                &source,
-                &describe(function, &record.function, &Callees::default())?,
-                options,
-            );
-            record.spent("check", start.elapsed() - written + described);
-            if let Verdict::Unknown(reason) = verdict {
-                (record.outcome, record.cost_after, record.rejected) =
-                    (Outcome::Unchanged, Some(before), true);
-                record.reason = Some(format!("the change was not proved: {reason}"));
-                return Ok(());
-            }
-        }
-        draft.commit();
-        record.outcome = if roundtrip { Outcome::Rebuilt } else { Outcome::Improved };
-        record.cost_after = Some(after);
-        Ok(())
+    fn improve(&self, unit: &Unit, costs: &Costs, host: &Shared) -> Result<Improved, Skip> {
+        let back_end = |cfg: &_| host.code_bytes(cfg);
+        let mut settings = Settings::new(&self.rules, costs, self.budget);
+        settings.back_end = self.compiles.then_some(&back_end);
+        Ok(improve(unit, settings, self.checks.then_some(host as &dyn Host))?)
     }
 }

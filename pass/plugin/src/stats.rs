@@ -6,6 +6,7 @@ use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
+use pegopt_driver::Improved;
 use serde::Serialize;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -28,14 +29,40 @@ pub struct Record {
     pub cost_after: Option<u64>,
     pub saturated: bool,
     pub optimal: bool,
-    /// Whether a cheaper function was found, but not proved to refine the source.
+    /// Whether some change was found, but not proved.
     pub rejected: bool,
+    /// The axioms and transformations behind the change.
+    pub used: Vec<String>,
+    /// What the change takes on trust.
+    pub trusted: Vec<String>,
     pub ms: BTreeMap<&'static str, f64>,
 }
 
 impl Record {
     pub fn spent(&mut self, phase: &'static str, time: Duration) {
-        self.ms.insert(phase, time.as_micros() as f64 / 1000.0);
+        let ms = self.ms.entry(phase).or_default();
+        *ms = ((*ms * 1000.0).round() + time.as_micros() as f64) / 1000.0;
+    }
+
+    /// Takes account of what the optimizer found.
+    pub fn take(&mut self, improved: &Improved, is_roundtrip: bool) {
+        improved.times.iter().for_each(|&(phase, time)| self.spent(phase, time));
+        (self.saturated, self.optimal) = (improved.saturated, improved.optimal);
+        (self.used, self.trusted) =
+            (improved.used.iter().cloned().collect(), improved.trusted.clone());
+        self.rejected = improved.rejection.is_some();
+        self.cost_after = improved.body.as_ref().map(|body| body.1).or(self.cost_before);
+        (self.outcome, self.reason) = match (&improved.body, &improved.rejection) {
+            (Some(_), _) if is_roundtrip => (Outcome::Rebuilt, None),
+            (Some(_), reason) => (
+                Outcome::Improved,
+                reason.as_ref().map(|reason| format!("a further change was not proved: {reason}")),
+            ),
+            (None, Some(reason)) => {
+                (Outcome::Unchanged, Some(format!("the change was not proved: {reason}")))
+            }
+            (None, None) => (Outcome::Unchanged, Some("nothing cheaper was found".into())),
+        };
     }
 }
 

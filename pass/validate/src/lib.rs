@@ -11,7 +11,9 @@ mod meaning;
 mod memory;
 mod prove;
 mod refute;
+pub mod rewrite;
 mod term;
+mod unfold;
 mod walk;
 
 use pegopt_peg::model::Function;
@@ -35,6 +37,8 @@ pub struct Options {
     pub explain: bool,
     /// Look for no counterexample, and give up on a proof sooner.
     pub prove_only: bool,
+    /// Give up unless the proof takes about linear time.
+    pub lockstep_only: bool,
     /// The two functions come from modules between which more than this function may have changed.
     pub interprocedural: bool,
 }
@@ -90,6 +94,8 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
     });
     if let Some(steps) = in_lockstep {
         return Verdict::Proved(steps);
+    } else if options.lockstep_only {
+        return Verdict::Unknown("the functions are not in lockstep".into());
     }
     let steps = if options.prove_only { CHECK_STEPS } else { steps };
     let sides = match [source, target].map(Prepared::new) {

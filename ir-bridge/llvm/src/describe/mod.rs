@@ -131,7 +131,7 @@ pub fn describe(
     own_name: &str,
     callees: &Callees,
 ) -> Result<Function, Unsupported> {
-    let lifted = Lifted::read_with(function, Detail::ControlOnly)?;
+    let lifted = Lifted::read_with(function, Detail::ControlOnly, &[])?;
     let raw = function.as_value_ref();
     let module = unsafe { LLVMGetGlobalParent(raw) };
     let mut contract = attributes::contract(&[raw], function.count_params());
@@ -154,7 +154,7 @@ pub fn describe(
     Ok(Function {
         name: function.get_name().to_string_lossy().into(),
         signature: constants::type_text(unsafe { LLVMGlobalGetValueType(raw) }),
-        insts: lifted.opaque.iter().map(|&inst| describer.instruction(inst)).collect(),
+        insts: lifted.kinds.examples.iter().map(|&inst| describer.instruction(inst)).collect(),
         symbols: lifted.symbols.iter().map(|&symbol| describer.constant(symbol)).collect(),
         layouts: lifted.types.others.iter().map(|&ty| describer.layout(ty)).collect(),
         contract,
@@ -168,6 +168,6 @@ pub fn describe(
         null_is_valid: has_attribute(function, "null_pointer_is_valid")
             || lifted.types.has_other_spaces(),
         is_local: constants::is_local(raw),
-        cfg: lifted.cfg,
+        cfg: lifted.unit.cfg,
     })
 }

@@ -149,6 +149,7 @@ impl State {
             Op::Param(index) => params[index as usize],
             Op::Pure(_) => words.map(|words| self.noise(ty, (op, words))),
             Op::Read(_) => words.map(|words| self.noise(ty, (op, words, epoch))),
+            Op::Freeze(_) => args[0].or(Some(Word::new(width(ty), 0))),
             Op::Phi => args[0].and_then(|test| args[2 - test.unsigned() as usize]),
             Op::Load => {
                 let address = args[0].ok_or(Ending::Undefined)?.unsigned();

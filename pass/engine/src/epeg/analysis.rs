@@ -38,6 +38,11 @@ pub struct Knowledge {
 }
 
 impl Knowledge {
+    /// Whether it takes an instruction to have it in a register, though none to access memory there.
+    pub fn is_address(&self) -> bool {
+        self.is_object || self.kinds & kind(Op::Gep) != 0
+    }
+
     pub fn constant(&self) -> Option<Word> {
         self.known?.value()
     }
@@ -48,7 +53,8 @@ impl Knowledge {
 struct Given {
     definite: bool,
     is_object: bool,
-    within: Option<Loop>,
+    /// The loop that it varies in, unless its operands say.
+    within: Option<Option<Loop>>,
 }
 
 pub struct Analyzer {
@@ -74,15 +80,24 @@ fn is_definite(op: Op) -> bool {
 }
 
 impl Analyzer {
-    pub fn new(scaffold: &Scaffold, peg: &Peg) -> Analyzer {
+    pub fn new(scaffold: &Scaffold, peg: &Peg, rules: &super::Rules) -> Analyzer {
         let mut given = FxHashMap::default();
         for (value, def) in &scaffold.cfg.values {
-            if let Op::Param(_) | Op::Symbol(_) | Op::Pure(_) | Op::Read(_) | Op::Effect(_) = def.op
+            if let Op::Param(_)
+            | Op::Symbol(_)
+            | Op::Pure(_)
+            | Op::Read(_)
+            | Op::Effect(_)
+            | Op::Freeze(_) = def.op
             {
                 let within = scaffold.place(value).and_then(|place| scaffold.loop_of(place.block));
+                // Each run of one that is like no other may give another result. The others follow their operands.
+                let within = def.facts.contains(Facts::UNIQUE).then_some(within);
                 let [definite, is_object] =
                     [Facts::DEFINED, Facts::OBJECT].map(|f| def.facts.contains(f));
-                given.insert(def.op, Given { definite, is_object, within });
+                let definite = definite || rules.is_declared(def.op);
+                given.entry(def.op).or_insert(Given { definite, is_object, within }).definite &=
+                    definite;
             }
         }
         // A theta is definite unless an undef reaches it, which no bottom-up analysis can see.
@@ -103,8 +118,11 @@ impl Analyzer {
         }
         for (id, node) in &peg.nodes {
             if let Op::Theta(label) = node.op {
-                let theta =
-                    Given { definite: !indefinite[id], is_object: false, within: Some(label) };
+                let theta = Given {
+                    definite: !indefinite[id],
+                    is_object: false,
+                    within: Some(Some(label)),
+                };
                 given.insert(placeholder(id), theta);
             }
         }
@@ -164,7 +182,11 @@ impl Analysis<ENode> for Analyzer {
             .int_width()
             .map(|width| known_bits(op, width, &args).unwrap_or(Known::nothing(width)));
         let (definite, is_object, varies) = match this.given.get(&op) {
-            Some(given) => (given.definite, given.is_object, Varies::In(given.within)),
+            Some(given) => (
+                given.definite,
+                given.is_object,
+                given.within.map_or_else(|| this.varies(op, &args), Varies::In),
+            ),
             None if passes_undef(op) => (
                 args.iter().all(|arg| arg.definite),
                 op == Op::Result && args[0].is_object,

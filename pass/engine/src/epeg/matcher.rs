@@ -60,7 +60,7 @@ impl Bindings {
             Form::Apply(Op::Gep, args) => {
                 matches!(ty(term), Type::Ptr { bits, .. } if ty(&args[1]) == Type::Int(bits))
             }
-            Form::Apply(op, args) => op.fits(ty(&args[0]), ty(term)),
+            Form::Apply(op, args) => args.first().is_none_or(|first| op.fits(ty(first), ty(term))),
             _ => true,
         };
         here && term.children().iter().all(|child| self.fits(rule, child))

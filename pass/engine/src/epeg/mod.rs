@@ -10,6 +10,7 @@
 mod alias;
 mod analysis;
 mod matcher;
+mod polynomial;
 mod rules;
 mod saturate;
 
@@ -65,17 +66,23 @@ impl Language for ENode {
 pub struct EPeg<'a> {
     pub scaffold: &'a Scaffold<'a>,
     peg: &'a Peg,
+    rules: &'a Rules,
     graph: EGraph<ENode, Analyzer>,
     classes: SecondaryMap<NodeId, Id>,
     /// For a class, the classes that refine it without being equal to it.
     replacements: FxHashMap<Id, SmallVec<[Id; 2]>>,
+    firings: Vec<Firing>,
 }
 
+/// The name of an axiom that added something, the class that it added to, and whether it is trusted.
+type Firing = (std::sync::Arc<str>, Id, bool);
+
 impl<'a> EPeg<'a> {
-    pub fn new(scaffold: &'a Scaffold<'a>, peg: &'a Peg) -> EPeg<'a> {
-        let graph = EGraph::new(Analyzer::new(scaffold, peg));
+    pub fn new(scaffold: &'a Scaffold<'a>, peg: &'a Peg, rules: &'a Rules) -> EPeg<'a> {
+        let graph = EGraph::new(Analyzer::new(scaffold, peg, rules));
         let (classes, replacements) = (SecondaryMap::new(), FxHashMap::default());
-        let mut epeg = EPeg { scaffold, peg, graph, classes, replacements };
+        let mut epeg =
+            EPeg { scaffold, peg, rules, graph, classes, replacements, firings: Vec::new() };
         let mut thetas = Vec::new();
         for (id, node) in &peg.nodes {
             epeg.classes[id] = if matches!(node.op, Op::Theta(_)) {
@@ -120,6 +127,24 @@ impl<'a> EPeg<'a> {
     pub fn same_operation(&self, a: Value, b: Value) -> bool {
         self.peg.node_of(b).is_some_and(|id| self.is_node_of(a, &self.enode(id)))
             && self.scaffold.cfg.values[b].op != Op::Join
+    }
+
+    /// Whether an operator is a call of a function that axioms speak of.
+    pub fn is_declared(&self, op: Op) -> bool {
+        self.rules.is_declared(op)
+    }
+
+    /// Whether two declared effects have the same type of result.
+    pub fn results_agree(&self, a: Op, b: Op) -> bool {
+        let result = |op| {
+            self.rules
+                .functions
+                .iter()
+                .enumerate()
+                .find(|(index, f)| f.op(*index) == op)
+                .map(|(_, f)| f.result)
+        };
+        result(a) == result(b)
     }
 
     pub fn is_invariant(&self, class: Id, label: Loop) -> bool {

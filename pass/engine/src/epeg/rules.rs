@@ -1,18 +1,22 @@
 //! Axioms, indexed for matching.
 
-use pegopt_axioms::{Axiom, Condition, Form, Rule, Term};
-use pegopt_peg::{Loop, Op};
+use pegopt_axioms::{Axiom, Behaviour, Condition, Declared, Form, Rule, Term};
+use pegopt_peg::{Cfg, Loop, Op, Unit};
 use rustc_hash::FxHashMap;
 
 /// A set of axioms, ready to be applied to any number of functions.
 #[derive(Debug, Default)]
 pub struct Rules {
     by_root: FxHashMap<Op, Vec<Prepared>>,
+    /// The transformations that are switched off.
+    disabled: Vec<String>,
+    /// The functions that the axioms call.
+    pub(crate) functions: Vec<Declared>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Prepared {
-    pub name: String,
+    pub name: std::sync::Arc<str>,
     pub rule: Rule,
     /// The kinds of operator that the root's first two operands must have among their nodes.
     pub operand_kinds: [u64; 2],
@@ -22,6 +26,8 @@ pub(crate) struct Prepared {
     pub repeated_right: Vec<usize>,
     /// Whether it can add more nodes than it matches.
     pub grows: bool,
+    /// Whether it is used on its author's word.
+    pub is_trusted: bool,
 }
 
 /// The operator with the loop label that patterns have.
@@ -58,14 +64,66 @@ impl Rules {
         for axiom in axioms {
             for rule in axiom.rules {
                 let root = rule.from.op().expect("a pattern has an operator at its root");
-                rules
-                    .by_root
-                    .entry(root)
-                    .or_default()
-                    .push(Prepared::new(axiom.name.clone(), rule));
+                rules.by_root.entry(root).or_default().push(Prepared::new(
+                    &axiom.name,
+                    axiom.trusted,
+                    rule,
+                ));
             }
         }
         rules
+    }
+
+    /// The same, with the functions that the axioms call. Those have the first numbers among a unit's kinds.
+    pub fn with_functions(self, functions: &[Declared]) -> Rules {
+        Rules { functions: functions.into(), ..self }
+    }
+
+    /// The function with its calls of declared functions as they were declared, and those that this takes on trust.
+    pub(crate) fn declare(&self, unit: &Unit, cfg: &Cfg) -> (Cfg, Vec<String>) {
+        let (mut cfg, mut called) = (cfg.clone(), Vec::new());
+        for def in cfg.values.values_mut() {
+            if let Some(op) = unit.kind(def).and_then(|kind| kind.declared) {
+                def.args.pop();
+                def.op = op;
+                called.push(op);
+            }
+        }
+        let is_trusted = |(index, f): &(usize, &Declared)| {
+            f.behaviour != Behaviour::Effect && called.contains(&f.op(*index))
+        };
+        (
+            cfg,
+            self.functions
+                .iter()
+                .enumerate()
+                .filter(is_trusted)
+                .map(|(_, f)| format!("@{}", f.name))
+                .collect(),
+        )
+    }
+
+    /// Switches off an axiom, a family of axioms or one of the [`TRANSFORMATIONS`](crate::TRANSFORMATIONS).
+    /// Returns whether there is one of that name.
+    pub fn disable(&mut self, name: &str) -> bool {
+        let is_named =
+            |rule: &mut Prepared| &*rule.name == name || rule.name.split('/').next() == Some(name);
+        let removed: usize =
+            self.by_root.values_mut().map(|rules| rules.extract_if(.., is_named).count()).sum();
+        self.disabled.push(name.into());
+        removed > 0 || crate::TRANSFORMATIONS.contains(&name)
+    }
+
+    pub(crate) fn allows(&self, transformation: &str) -> bool {
+        !self.disabled.iter().any(|name| name == transformation)
+    }
+
+    pub(crate) fn is_declared(&self, op: Op) -> bool {
+        matches!(op, Op::Pure(id) | Op::Read(id) | Op::Effect(id) if (id as usize) < self.functions.len())
+    }
+
+    pub(crate) fn has_trusted(&self) -> bool {
+        !self.functions.is_empty() || self.by_root.values().flatten().any(|rule| rule.is_trusted)
     }
 
     pub(crate) fn for_root(&self, op: Op) -> &[Prepared] {
@@ -74,7 +132,7 @@ impl Rules {
 }
 
 impl Prepared {
-    fn new(name: String, rule: Rule) -> Prepared {
+    fn new(name: &str, is_trusted: bool, rule: Rule) -> Prepared {
         let is_constant = |term: &Term| {
             term.walk().iter().all(|part| match part.form {
                 Form::Variable(variable) => rule
@@ -96,9 +154,11 @@ impl Prepared {
                 .sum::<usize>()
         };
         let repeated =
-            |side: &Term| (0..rule.variables.len()).filter(|&v| side.reads(v) > 1).collect();
+            // What is passed to a function is taken not to be undef.
+            |side: &Term| (0..rule.variables.len()).filter(|&v| side.reads(v) > 1 && !rule.has_calls()).collect();
         Prepared {
-            name,
+            name: name.into(),
+            is_trusted,
             operand_kinds,
             repeated_left: repeated(&rule.from),
             repeated_right: repeated(&rule.to),

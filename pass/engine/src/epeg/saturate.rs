@@ -1,5 +1,7 @@
 //! Equality saturation: rounds of matching near what changed, within a budget of nodes.
 
+use std::collections::BTreeSet;
+
 use egg::Id;
 use pegopt_peg::{Op, Type};
 use rustc_hash::FxHashSet;
@@ -19,15 +21,38 @@ struct Match<'a> {
 }
 
 impl EPeg<'_> {
-    /// Applies the rules, and returns whether they ran out of things to add.
-    pub fn saturate(&mut self, rules: &Rules, budget: Budget) -> bool {
+    /// The names of the axioms that added something to some classes.
+    pub fn axioms_at(&self, classes: &FxHashSet<Id>) -> Vec<String> {
+        self.names(|&(_, class, _)| classes.contains(&self.find(class)))
+    }
+
+    /// The names of the trusted axioms that added anything.
+    pub fn trusted(&self) -> Vec<String> {
+        self.names(|&(.., is_trusted)| is_trusted)
+    }
+
+    fn names(&self, keeps: impl Fn(&super::Firing) -> bool) -> Vec<String> {
+        let names: BTreeSet<&str> =
+            self.firings.iter().filter(|firing| keeps(firing)).map(|firing| &*firing.0).collect();
+        names.into_iter().map(String::from).collect()
+    }
+
+    /// Applies the rules, the trusted ones only if it `trusts`, and returns whether they ran out of things to add.
+    pub fn saturate(&mut self, budget: Budget, trusts: bool) -> bool {
+        let rules = self.rules;
         self.mark_gates();
         let size = self.graph.nodes().len();
+        if budget.rounds > 0 && budget.grows && rules.allows("polynomials") {
+            self.factor_polynomials();
+        }
         let room = budget.room(size);
         let mut replacements = Vec::new();
         let (mut saturated, mut complete) = (false, true);
         for _ in 0..budget.rounds {
             let (mut matches, twins) = self.find_matches(rules);
+            matches.retain(|found| {
+                (trusts || !found.prepared.is_trusted) && (budget.grows || !found.prepared.grows)
+            });
             self.graph.analysis.round += 1;
             // Rules that simplify go first, and may overdraw the budget.
             matches.sort_by_key(|found| found.prepared.grows);
@@ -127,6 +152,9 @@ impl EPeg<'_> {
         }
         let equal = definite(&prepared.repeated_left) && self.knowledge(*root).ty != Type::State;
         let result = self.build(&prepared.rule, &prepared.rule.to, bindings, 0);
+        if self.find(*root) != self.find(result) {
+            self.firings.push((prepared.name.clone(), *root, prepared.is_trusted));
+        }
         if !equal {
             replacements.push((*root, result));
             return false;

@@ -7,6 +7,7 @@
 //! too, needed by whatever depends on them for running, so the price of a phi includes the tests that
 //! only it needs.
 
+mod calls;
 mod emit;
 mod homes;
 mod poison;
@@ -14,6 +15,7 @@ mod sites;
 
 use egg::Id;
 use pegopt_peg::{Costs, Op, Place, Selected, Type, Value};
+use rustc_hash::FxHashSet;
 
 use crate::Budget;
 use crate::epeg::EPeg;
@@ -62,8 +64,15 @@ impl Sites {
     }
 }
 
-/// The cheapest program found that is no more poisonous than the source, and whether it is optimal.
-pub fn select(epeg: &EPeg, costs: &Costs, budget: Budget) -> (Selected, bool) {
+pub struct Selection {
+    pub selected: Selected,
+    /// The classes that are come by in another way than in the source.
+    pub changed: FxHashSet<Id>,
+    pub is_optimal: bool,
+}
+
+/// The cheapest program found that is no more poisonous than the source.
+pub fn select(epeg: &EPeg, costs: &Costs, budget: Budget) -> Selection {
     let sites = sites::enumerate(epeg, costs, budget);
     let mut selector = Selector::new(&sites.problem, budget);
     let checker = poison::Checker::new(epeg, &sites);
@@ -71,10 +80,22 @@ pub fn select(epeg: &EPeg, costs: &Costs, budget: Budget) -> (Selected, bool) {
         let live = selector.solve();
         match checker.check(&selector, &live) {
             Ok(stripped) => {
-                return (
-                    emit::selected(epeg, &sites, &selector, &live, &stripped),
-                    selector.is_optimal(),
-                );
+                let changed = live.iter().filter(|&&item| !selector.keeps_incumbent(item));
+                let class = |&item: &Item| {
+                    let Site { class, place, stands_for } = sites.sites[item];
+                    let test = || {
+                        Some(epeg.class_at(
+                            *epeg.scaffold.cfg.values[stands_for?].args.first()?,
+                            place?.block,
+                        ))
+                    };
+                    place.and(class).or_else(test)
+                };
+                return Selection {
+                    selected: emit::selected(epeg, &sites, &selector, &live, &stripped),
+                    changed: changed.filter_map(class).collect(),
+                    is_optimal: selector.is_optimal(),
+                };
             }
             Err(faults) => faults.into_iter().for_each(|item| selector.forbid(item)),
         }

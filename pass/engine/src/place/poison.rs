@@ -63,7 +63,9 @@ impl<'a> Checker<'a> {
             let mut proof =
                 Proof { checker: self, selector, stripped: Vec::new(), open: Vec::new(), steps: 0 };
             let holds = match (self.def(value).ty, self.sites.way(selector, item).0) {
-                (Type::State, Way::Alias) => self.stores_what_is_there(value),
+                (Type::State, Way::Alias) if self.def(value).op == Op::Store => {
+                    self.stores_what_is_there(value)
+                }
                 (Type::State, _) => true,
                 _ => proof.way(item, &self.assuming(Sound::default(), value), place),
             };
@@ -100,7 +102,12 @@ impl<'a> Checker<'a> {
                 },
                 Op::Phi => pending.push(def.args[0]),
                 Op::Join if def.args.len() == 1 => pending.push(def.args[0]),
-                op if op.is_integer() || op == Op::Gep => pending.extend(&def.args),
+                Op::Result if self.epeg.is_declared(self.def(def.args[0]).op) => {
+                    pending.push(def.args[0])
+                }
+                op if op.is_integer() || op == Op::Gep || self.epeg.is_declared(op) => {
+                    pending.extend(&def.args)
+                }
                 _ => {}
             }
         }
@@ -217,13 +224,27 @@ impl Proof<'_, '_> {
                 }
                 if def.op == Op::Load {
                     return sound.covers(checker.epeg.content_before(value));
+                } else if matches!(def.op, Op::Pure(_) | Op::Read(_))
+                    && !checker.epeg.is_declared(def.op)
+                {
+                    // Instructions of one number promise the same, so they are poison for the same operands.
+                    let is_twin = |&other: &Value| {
+                        checker.def(other).args == def.args
+                            && checker.def(other).twins.is_empty()
+                            && promises_as_much(&other)
+                    };
+                    return sound.values.iter().any(is_twin);
                 }
                 (def.op, def.ty)
             }
             Way::Fold(_) | Way::Control => unreachable!("no value"),
         };
         match op {
-            Op::Int(_) | Op::Undef => true,
+            // A new load is there on the word of an axiom about a declared function.
+            Op::Int(_) | Op::Undef | Op::Load => true,
+            _ if checker.epeg.is_declared(op) => operands[usize::from(op.takes_witness())..]
+                .iter()
+                .all(|&arg| self.site(arg, sound, now)),
             Op::Join => self.join(item, operands, sound),
             Op::Phi => {
                 let arm = |truth| checker.given(sound.clone(), class(operands[0]), truth);

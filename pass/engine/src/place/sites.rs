@@ -19,16 +19,16 @@ use crate::select::Item;
 /// A branch that governs a longer run of blocks than this is always kept.
 const MAX_GOVERNED: usize = 64;
 /// The blocks with one gate, the nodes of one class and the overwritten stores that a site considers.
-const MAX_CANDIDATES: usize = 12;
+pub(super) const MAX_CANDIDATES: usize = 12;
 
-type Operands = SmallVec<[Item; 4]>;
+pub(super) type Operands = SmallVec<[Item; 4]>;
 
-struct Builder<'a> {
-    epeg: &'a EPeg<'a>,
-    scaffold: &'a Scaffold<'a>,
+pub(super) struct Builder<'a> {
+    pub epeg: &'a EPeg<'a>,
+    pub scaffold: &'a Scaffold<'a>,
     costs: &'a Costs,
-    out: Sites,
-    of_value: SecondaryMap<Value, Item>,
+    pub out: Sites,
+    pub of_value: SecondaryMap<Value, Item>,
     control: SecondaryMap<Block, Item>,
     /// By class and place; a leaf has no place.
     index: FxHashMap<(Id, Option<Place>), Item>,
@@ -75,7 +75,14 @@ impl Builder<'_> {
         self.out.problem.add_item(site.class.is_none() || site.stands_for.is_some())
     }
 
-    fn add_way(&mut self, item: Item, way: Way, cost: u64, operands: &[Item], control: &[Item]) {
+    pub(super) fn add_way(
+        &mut self,
+        item: Item,
+        way: Way,
+        cost: u64,
+        operands: &[Item],
+        control: &[Item],
+    ) {
         let (sites, problem) = (&self.out.sites, &mut self.out.problem);
         let joins = match way {
             Way::Source(value) => self.scaffold.cfg.values[value].op == Op::Join,
@@ -84,19 +91,34 @@ impl Builder<'_> {
         let ordered = |need: Item| {
             !joins && sites[need].class.is_some() && sites[need].place == sites[item].place
         };
-        // Where nothing is gained, the source stays.
-        let penalty = u64::from(problem.incumbent(item).is_some());
+        // The back end has its own say, so where little is gained the source stays.
+        let weight =
+            sites[item].place.map_or(1, |place| self.costs.weight(&self.scaffold.cfg, place.block));
+        let is_leaf = |&other: &Item| sites[other].place.is_none();
+        let doubt =
+            if way == Way::Alias && operands.iter().all(is_leaf) { 0 } else { self.costs.doubt };
+        let penalty = if problem.incumbent(item).is_some() { 1 + weight * doubt } else { 0 };
         let needs = operands.iter().chain(control).map(|&need| (need, ordered(need)));
         problem.add_choice(item, cost + penalty, needs);
         self.out.ways.push((way, operands.len()));
     }
 
     /// An instruction or a join, which needs its block to run, and a join its predecessors too.
-    fn add_computation(&mut self, item: Item, way: Way, (op, ty): (Op, Type), operands: &[Item]) {
+    pub(super) fn add_computation(
+        &mut self,
+        item: Item,
+        way: Way,
+        (op, ty): (Op, Type),
+        operands: &[Item],
+    ) {
         let (cfg, block) = (&self.scaffold.cfg, self.out.sites[item].place.expect("no leaf").block);
         let operand = |&item: &Item| {
             let knowledge = self.epeg.knowledge(self.out.sites[item].class.expect("a value"));
-            (knowledge.ty, knowledge.constant())
+            Operand {
+                ty: knowledge.ty,
+                constant: knowledge.constant(),
+                is_address: knowledge.is_address(),
+            }
         };
         let priced: SmallVec<[Operand; 4]> = operands.iter().map(operand).collect();
         let mut control = Operands::new();
@@ -224,7 +246,7 @@ impl Builder<'_> {
     }
 
     /// The site that provides a class at a place: a leaf, the nearest value of the source, or a new one.
-    fn demand(&mut self, class: Id, place: Place) -> Item {
+    pub(super) fn demand(&mut self, class: Id, place: Place) -> Item {
         let knowledge = self.epeg.knowledge(class);
         if let Some(&leaf) = self.index.get(&(class, None)) {
             return leaf;
@@ -270,7 +292,12 @@ impl Builder<'_> {
             (None, None) => return,
             (None, Some(branch)) => return self.add_fold(item, branch, place.block),
             (Some(class), Some(value)) if epeg.knowledge(class).ty == Type::State => {
-                return self.add_store_ways(item, value);
+                let is_call = epeg.is_declared(self.scaffold.cfg.values[value].op);
+                return if is_call {
+                    self.add_effect_ways(item, value)
+                } else {
+                    self.add_store_ways(item, value)
+                };
             }
             (Some(class), _) => class,
         };
@@ -287,6 +314,12 @@ impl Builder<'_> {
                 Op::Theta(label) => self.add_theta(item, node, label),
                 Op::Eval(label) => self.add_eval(item, node, label),
                 Op::Phi => self.add_phi(item, node),
+                Op::Read(_) | Op::Load
+                    if (node.op == Op::Load || epeg.is_declared(node.op))
+                        && !self.is_source_node(site, node) =>
+                {
+                    self.add_read(item, node, place)
+                }
                 _ => {}
             }
             if self.can_compute(place, node) && !self.is_source_node(site, node) {
@@ -300,7 +333,8 @@ impl Builder<'_> {
                 );
             }
         }
-        if site.stands_for.is_none() {
+        if site.stands_for.is_none_or(|value| epeg.is_declared(self.scaffold.cfg.values[value].op))
+        {
             self.add_hoist(item, class, place);
         }
     }
@@ -323,6 +357,7 @@ impl Builder<'_> {
             op if op.is_division() => constant(1).is_some_and(|divisor| divisor.signed() > 0),
             Op::Phi => self.epeg.knowledge(node.args[0]).ty == Type::BOOL,
             Op::Gep => node.args.len() == 2 || (node.args.len() == 4 && constant(3).is_some()),
+            op @ Op::Pure(_) => self.epeg.is_declared(op),
             op => op.is_integer(),
         };
         harmless && !self.scaffold.is_virtual(place.block) && !(block.is_pad && place.index <= 1)

@@ -14,6 +14,7 @@ pub struct Blocks {
     pub unlooped: SecondaryMap<Block, bool>,
     position: SecondaryMap<Block, usize>,
     headers: SecondaryMap<Block, bool>,
+    guards: SecondaryMap<Block, Option<(Block, Block)>>,
 }
 
 impl Blocks {
@@ -55,9 +56,14 @@ impl Blocks {
         order.reverse();
         let (position, headers, dominators) =
             (SecondaryMap::new(), SecondaryMap::new(), Dominators::of(source));
-        let mut this = Blocks { order, partner, dominators, unlooped, position, headers };
+        let guards = SecondaryMap::new();
+        let mut this = Blocks { order, partner, dominators, unlooped, position, headers, guards };
         for (position, &block) in this.order.iter().enumerate() {
             this.position[block] = position;
+            this.guards[block] = match source.blocks[block].preds[..] {
+                [pred] if source.blocks[pred].targets.len() > 1 => Some((pred, block)),
+                _ => this.dominators.parent(block).and_then(|up| this.guards[up]),
+            };
         }
         for (block, data) in &source.blocks {
             this.headers[block] = data.preds.iter().any(|&pred| this.goes_round(pred, block));
@@ -75,9 +81,19 @@ impl Blocks {
         self.headers[block]
     }
 
+    /// The nearest edge that is one of several from its block, and that every path to a block takes.
+    pub fn guard(&self, block: Block) -> Option<(Block, Block)> {
+        self.guards[block]
+    }
+
+    /// The one of two blocks that comes later in the order.
+    pub fn later(&self, a: Block, b: Block) -> Block {
+        if self.goes_round(a, b) { a } else { b }
+    }
+
     /// Which arm of the target's joins belongs to an edge of the source.
     pub fn arm(&self, target: &Cfg, from: Block, to: Block) -> usize {
         let preds = &target.blocks[self.partner[to]].preds;
-        preds.iter().position(|&pred| pred == self.partner[from]).expect("the edges correspond")
+        preds.binary_search(&self.partner[from]).expect("the edges correspond")
     }
 }

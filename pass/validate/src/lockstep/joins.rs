@@ -1,20 +1,40 @@
 //! Relates the joins of the target to those of the source.
 
+use std::rc::Rc;
+
 use cranelift_entity::SecondaryMap;
 use pegopt_peg::model::{Function, Meaning};
 use pegopt_peg::{Block, Op, Value};
 
 use super::blocks::Blocks;
 use super::lanes::{Derived, SOURCE, TARGET};
+use super::mirrors::{Expression, Mirrors};
+use super::paths::Claim;
+use super::samples::{ROUNDS, Sample, samples};
 use super::{Lockstep, inst};
 
-/// That a join of the target refines one of the source, or an operation on it.
-#[derive(Clone, Copy)]
+/// The most joins of the source that one of the target is compared with.
+const MAX_CANDIDATES: usize = 12;
+/// The most parts of an expression that a join of the source stands for.
+const MAX_PARTS: u32 = 48;
+
+/// That something of the target refines something of the source on each edge to a block.
+#[derive(Clone)]
 pub struct Pair {
     pub block: Block,
-    ours: Value,
+    pub ours: Value,
     theirs: Value,
-    derived: Option<Derived>,
+    relation: Relation,
+}
+
+#[derive(Clone)]
+enum Relation {
+    /// Two joins.
+    Same,
+    /// The target's join, and an operation on the source's.
+    Derived(Derived),
+    /// An expression in the target's joins, and the source's join.
+    Mirror(Rc<Expression>),
 }
 
 /// The operations on joins of loops' headers that only the source has.
@@ -59,61 +79,159 @@ pub fn moved([source, target]: [&Function; 2], blocks: &Blocks) -> Vec<Derived> 
 }
 
 impl Lockstep<'_> {
-    /// Gives each join of the target something of the source that it refines, if there is any. At a loop's
-    /// header that is a hypothesis, which is returned, as the edges that go round must keep it.
-    pub(super) fn pair_joins(&mut self, block: Block) -> Option<Vec<Pair>> {
-        let [source, target] = self.sides;
-        let (ours, joins) =
-            (&source.cfg.blocks[block], &target.cfg.blocks[self.blocks.partner[block]].joins);
-        joins.iter().all(|&join| target.cfg.values[join].flags.is_empty()).then_some(())?;
-        if ours.preds.len() < 2 || self.blocks.unlooped[block] {
-            return Some(Vec::new());
-        }
-        let moved = self.moved.iter().filter(|derived| ours.joins.contains(&derived.join));
-        let mut left: Vec<(Value, Option<Derived>)> = moved.map(|&d| (d.join, Some(d))).collect();
-        left.extend(ours.joins.iter().map(|&join| (join, None)));
-        let mut pairs: Vec<Pair> = Vec::new();
-        for &theirs in joins {
-            let pair = |&(ours, derived): &(Value, _)| Pair { block, ours, theirs, derived };
-            let Some(index) = left.iter().map(pair).position(|pair| self.arms_refined(pair, false))
-            else {
-                continue;
-            };
-            let found = pair(&left.remove(index));
-            left.retain(|&(join, derived)| derived.is_none() || join != found.ours);
-            pairs.push(found);
-        }
-        let is_header = self.blocks.is_header(block);
-        let has_unpaired = !left.is_empty() || pairs.len() < joins.len();
-        if has_unpaired && !is_header {
-            self.values.open(block);
-        }
-        for &Pair { ours, theirs, derived, .. } in &pairs {
-            if let Some(derived) = derived {
-                self.values.derive(theirs, derived);
-            } else {
-                self.verdicts.insert((ours, theirs), true);
-                self.values.share(ours, theirs);
-            }
-        }
-        Some(if is_header { pairs } else { Vec::new() })
+    fn sample(&self, side: usize, value: Value) -> Sample {
+        self.samples.get_or_init(|| samples(self.sides, self.blocks))[side][value]
     }
 
-    /// Compares the arms for the edges that go round a loop, or for the others.
-    pub(super) fn arms_refined(&mut self, pair: Pair, round: bool) -> bool {
+    /// Relates the joins of a block as far as that can be done. At a loop's header each relation is a
+    /// hypothesis, which is returned, as the edges that go round must keep it.
+    pub(super) fn pair_joins(&mut self, block: Block) -> Vec<Pair> {
+        let [source, target] = self.sides;
+        let (ours, theirs) =
+            (&source.cfg.blocks[block].joins, &target.cfg.blocks[self.blocks.partner[block]].joins);
+        if source.cfg.blocks[block].preds.len() < 2 || self.blocks.unlooped[block] {
+            return Vec::new();
+        }
+        let is_header = self.blocks.is_header(block);
+        let mut pairs = self.sure_pairs(block, ours, theirs);
+        let mut left: Vec<Value> =
+            ours.iter().copied().filter(|&j| !pairs.iter().any(|p| p.ours == j)).collect();
+        if is_header && !left.is_empty() && self.moved.is_empty() {
+            pairs.extend(self.mirror_pairs(block, &mut left));
+        }
+        let is_taken = |join: Value, pair: &Pair| match &pair.relation {
+            Relation::Mirror(expression) => expression.mentions(join),
+            _ => pair.theirs == join,
+        };
+        let open: Vec<Value> = theirs
+            .iter()
+            .copied()
+            .filter(|&join| !pairs.iter().any(|p| is_taken(join, p)))
+            .collect();
+        let mut is_complete = true;
+        for &join in &open {
+            let found = self.likely_pair(block, &left, join, open.len() <= MAX_CANDIDATES);
+            is_complete &= found.is_some();
+            left.retain(|&own| !matches!(found, Some(Pair { ours, relation: Relation::Same, .. }) if ours == own));
+            pairs.extend(found);
+        }
+        if !is_header && !(is_complete && left.is_empty()) {
+            self.values.open(block);
+        }
+        // An expression goes last, as it is in terms of the other joins.
+        pairs.sort_by_key(|pair| matches!(pair.relation, Relation::Mirror(_)));
+        for &Pair { ours, theirs, ref relation, .. } in &pairs {
+            match relation {
+                Relation::Same => {
+                    self.verdicts.insert((ours, theirs), true);
+                    self.values.share(ours, theirs);
+                }
+                &Relation::Derived(derived) => self.values.derive(theirs, derived),
+                Relation::Mirror(expression) => self.values.mirror(ours, expression),
+            }
+        }
+        if is_header { pairs } else { Vec::new() }
+    }
+
+    /// The joins whose samples agree throughout, and whose arms do as far as they can be compared yet.
+    fn sure_pairs(&mut self, block: Block, ours: &[Value], theirs: &[Value]) -> Vec<Pair> {
+        let mut alike = rustc_hash::FxHashMap::<Sample, Vec<Value>>::default();
+        ours.iter()
+            .for_each(|&join| alike.entry(self.sample(SOURCE, join)).or_default().push(join));
+        let mut pairs = Vec::new();
+        for &theirs in theirs {
+            let Some(candidates) = alike.get_mut(&self.sample(TARGET, theirs)) else { continue };
+            let pair = |&ours: &Value| Pair { block, ours, theirs, relation: Relation::Same };
+            let mut tried = candidates.iter().take(MAX_CANDIDATES).map(pair);
+            if let Some(index) = tried.position(|pair| self.arms_refined(&pair, false, false)) {
+                pairs.push(pair(&candidates[index]));
+                candidates[index..].rotate_left(1);
+            }
+        }
+        pairs
+    }
+
+    /// Takes from `left` the source's joins that an expression of the target's seems to follow.
+    fn mirror_pairs(&mut self, block: Block, left: &mut Vec<Value>) -> Vec<Pair> {
+        let mirrors = self.mirrors.get_or_init(|| Mirrors::new(self.sides[TARGET]));
+        let all = self.samples.get_or_init(|| samples(self.sides, self.blocks));
+        let (found, mut pairs) = (mirrors.of(self.blocks.partner[block], &all[TARGET]), Vec::new());
+        left.retain(|&ours| {
+            let sample = self.sample(SOURCE, ours);
+            let candidates = found.iter().filter(|c| c.2 == sample && c.1.fits(&mut { MAX_PARTS }));
+            let pair = |(theirs, expression, _): &(Value, Rc<Expression>, Sample)| Pair {
+                block,
+                ours,
+                theirs: *theirs,
+                relation: Relation::Mirror(expression.clone()),
+            };
+            let pair =
+                candidates.take(2).map(pair).find(|pair| self.arms_refined(pair, false, true));
+            pair.map(|pair| pairs.push(pair)).is_none()
+        });
+        pairs
+    }
+
+    /// The first of the source's joins, or of the operations on them, that one of the target's may refine.
+    fn likely_pair(
+        &mut self,
+        block: Block,
+        left: &[Value],
+        theirs: Value,
+        insists: bool,
+    ) -> Option<Pair> {
+        let sample = self.sample(TARGET, theirs);
+        let joins = &self.sides[SOURCE].cfg.blocks[block].joins;
+        let moved = self.moved.iter().filter(|derived| joins.contains(&derived.join));
+        let mut candidates: Vec<(Value, Value, Relation)> =
+            moved.map(|&d| (d.user, d.join, Relation::Derived(d))).collect();
+        candidates.extend(left.iter().map(|&join| (join, join, Relation::Same)));
+        candidates.retain(|candidate| self.same_type(candidate.0, theirs));
+        candidates.sort_by_cached_key(|candidate| {
+            let other = self.sample(SOURCE, candidate.0);
+            (0..ROUNDS).filter(|&round| other[round] != sample[round]).count()
+        });
+        let pair =
+            |(_, ours, relation): (Value, Value, Relation)| Pair { block, ours, theirs, relation };
+        let pairs: Vec<Pair> = candidates.into_iter().take(MAX_CANDIDATES).map(pair).collect();
+        let plainly = pairs.iter().find(|pair| self.arms_refined(pair, false, false));
+        let on_paths =
+            || pairs.iter().take(2).find(|pair| insists && self.arms_refined(pair, false, true));
+        plainly.or_else(on_paths).cloned()
+    }
+
+    /// Compares the arms for the edges that go round a loop, or for the others; with `on_edges`, by what is known there.
+    pub(super) fn arms_refined(&mut self, pair: &Pair, round: bool, on_edges: bool) -> bool {
         let ([source, target], blocks) = (self.sides, self.blocks);
-        let Pair { block, ours, theirs, derived } = pair;
+        let &Pair { block, ours, theirs, ref relation } = pair;
         let arms = source.cfg.blocks[block].preds.iter().zip(&source.cfg.values[ours].args);
         let mut arms = arms.filter(|&(&pred, _)| blocks.goes_round(pred, block) == round);
-        self.same_type(derived.map_or(ours, |derived| derived.user), theirs)
+        let typed = if let Relation::Derived(derived) = relation { derived.user } else { ours };
+        self.same_type(typed, theirs)
             && arms.all(|(&pred, &arm)| {
-                let other = target.cfg.values[theirs].args[blocks.arm(&target.cfg, pred, block)];
-                let Some(derived) = derived else {
-                    return self.refines(arm, other)
-                        || (round && self.refines_in(pred, arm, other));
+                let index = blocks.arm(&target.cfg, pred, block);
+                let other = || target.cfg.values[theirs].args[index];
+                let lanes = match relation {
+                    Relation::Same if self.refines(arm, other()) => return true,
+                    Relation::Same if !on_edges => return false,
+                    // A join that is not paired may still be opened, so only a header is worth the solver.
+                    Relation::Same if !blocks.is_header(block) => {
+                        return self.holds(
+                            Claim::Refines(arm, other()),
+                            (pred, Some(block)),
+                            false,
+                        );
+                    }
+                    Relation::Same => return self.refines_in((pred, Some(block)), arm, other()),
+                    &Relation::Derived(derived) => {
+                        [self.values.apply(derived, arm), self.values.lanes(TARGET, other())]
+                    }
+                    Relation::Mirror(expression) => {
+                        let theirs = self.values.express(expression, Some(index));
+                        [self.values.lanes(SOURCE, arm), theirs]
+                    }
                 };
-                let lanes = [self.values.apply(derived, arm), self.values.lanes(TARGET, other)];
-                self.lanes_refined(lanes, round.then_some(pred))
+                self.lanes_refined(lanes, on_edges.then_some(pred))
             })
     }
 }

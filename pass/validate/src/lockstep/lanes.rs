@@ -5,10 +5,11 @@ use std::rc::Rc;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use pegopt_peg::model::{Function, Inst, Meaning, Scalar};
-use pegopt_peg::{Block, Flags, Op, Value};
+use pegopt_peg::{Block, Flags, Op, Type, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::blocks::Blocks;
+use super::mirrors::Expression;
 use super::{inst, is_computed};
 use crate::meaning::{self, Lane, Lanes, Machine, Operand};
 use crate::memory::Memory;
@@ -19,6 +20,26 @@ pub const TARGET: usize = 1;
 
 /// How many of the values that one is computed from are looked at for a cut.
 const MAX_CONE: usize = 24;
+
+/// How deep the terms of values are built again for one path.
+const MAX_PATH_DEPTH: u32 = 10;
+/// The most freezes of the target's own that proofs are told of.
+const MAX_FROZEN: usize = 16;
+
+/// What is known on one way to a point. Values are worked out again under it.
+#[derive(Default)]
+struct Path {
+    /// For some blocks that head no loop, the edge by which control last came.
+    edges: Vec<(Block, Block)>,
+    /// Values of the target, each with one of the source that it refines and that a branch on the way has tested.
+    equal: Vec<(Value, Value)>,
+    /// The cases that the branches on the way leave, however undefs are resolved.
+    care: Option<Cases>,
+    known: [FxHashMap<Value, Lanes>; 2],
+    depth: u32,
+    /// The latest block whose edge would have told more.
+    open: Option<Block>,
+}
 
 /// An operation of the source on a join of a loop's header, whose other operands come from before the loop.
 #[derive(Clone, Copy)]
@@ -35,8 +56,13 @@ pub struct Values<'a> {
     known: [FxHashMap<Value, Lanes>; 2],
     /// The symbols and the derived joins, which no cut changes.
     fixed: [SecondaryMap<Value, Option<Lanes>>; 2],
-    /// The source's loads that give an earlier value.
-    forwarded: FxHashMap<Value, Value>,
+    /// The loads and freezes that give an earlier value.
+    forwarded: [FxHashMap<Value, Value>; 2],
+    /// The source's joins that a join of the target refines.
+    paired: FxHashSet<Value>,
+    /// For each truth value that only the target freezes, that it is poison or undef.
+    pub frozen: Vec<Term>,
+    path: Option<Path>,
     /// For an anchor or join of the target, the source's that it refines.
     partners: FxHashMap<Value, Value>,
     /// The joins that are spelled out as choices, with the source's block.
@@ -57,7 +83,11 @@ impl<'a> Values<'a> {
         memory: &'a Memory<'a>,
     ) -> Option<Values<'a>> {
         let (known, fixed, forwarded, partners, opened, gates, spread) = Default::default();
+        let (paired, frozen, path) = Default::default();
         let mut this = Values {
+            paired,
+            frozen,
+            path,
             sides,
             blocks,
             memory,
@@ -88,11 +118,143 @@ impl<'a> Values<'a> {
     /// Lets the target's value, which refines the source's, be the same unknown.
     pub fn share(&mut self, ours: Value, theirs: Value) {
         self.partners.insert(theirs, ours);
+        self.paired.insert(ours);
     }
 
-    /// Takes a load of the source to give an earlier value.
-    pub fn forward(&mut self, load: Value, value: Value) {
-        self.forwarded.insert(load, value);
+    /// Takes an anchor to give an earlier value of its own function.
+    pub fn forward(&mut self, side: usize, anchor: Value, value: Value) {
+        self.forwarded[side].insert(anchor, value);
+    }
+
+    /// Takes a freeze of a truth value, which only the target has, to give anything unless its operand is definite.
+    pub fn freeze(&mut self, freeze: Value) {
+        let terms = self.memory.terms;
+        let operand = self.lanes(TARGET, self.sides[TARGET].cfg.values[freeze].args[0])[0];
+        let (any, doubt) =
+            (self.unknown(TARGET, freeze)[0], terms.any([operand.poison, operand.undef]));
+        let bits = terms.choose(terms.cases_of(doubt), any.bits, operand.bits);
+        self.frozen.extend((self.frozen.len() < MAX_FROZEN).then_some(doubt));
+        self.fixed[TARGET][freeze] = Some([Lane { bits, ..any }].into_iter().collect());
+    }
+
+    /// Replaces a join of the source by an expression in the target's joins, which refines it.
+    pub fn mirror(&mut self, ours: Value, expression: &Expression) {
+        self.fixed[SOURCE][ours] = Some(self.express(expression, None));
+    }
+
+    /// An expression in the target's joins, or in their arms for one edge.
+    pub fn express(&mut self, expression: &Expression, arm: Option<usize>) -> Lanes {
+        let target = self.sides[TARGET];
+        match *expression {
+            Expression::Variable(join) => {
+                self.lanes(TARGET, arm.map_or(join, |arm| target.cfg.values[join].args[arm]))
+            }
+            Expression::Fixed(value) => self.lanes(TARGET, value),
+            Expression::Apply(user, ref parts) => {
+                let args = parts.iter().map(|part| self.express(part, arm)).collect();
+                self.bare(target, user, args)
+            }
+        }
+    }
+
+    /// An integer instruction without its flags, on other operands. It stands for a value of the target, so it
+    /// leaves out no way to read undefs.
+    fn bare(&mut self, function: &Function, user: Value, args: Vec<Lanes>) -> Lanes {
+        let (def, meaning) = (&function.cfg.values[user], inst(function, user).map(|i| &i.meaning));
+        let Some(&Meaning::Integer(op, _)) = meaning else { panic!("an integer instruction") };
+        let layouts = def.args.iter().map(|&arg| function.layout(function.cfg.values[arg].ty));
+        let args: Vec<Operand> = args.into_iter().zip(layouts).collect();
+        let bare = Inst::plain(Meaning::Integer(op, Flags::empty()));
+        self.side = TARGET;
+        meaning::compute(self, &bare, &args, &function.layout(def.ty), function.big_endian)
+            .expect("arithmetic")
+    }
+
+    /// Starts to work values out for a path that comes by these edges.
+    pub fn enter(&mut self, edges: Vec<(Block, Block)>, equal: Vec<(Value, Value)>) {
+        self.path = Some(Path { edges, equal, ..Path::default() });
+    }
+
+    /// Adds the outcome of a test that is the same however undefs are resolved.
+    pub fn narrow(&mut self, cases: Cases) {
+        let path = self.path.as_mut().expect("on a path");
+        path.care = Some(self.memory.terms.cases.and(path.care.unwrap_or(Cases::ALL), cases));
+        path.known.iter_mut().for_each(FxHashMap::clear);
+    }
+
+    /// The cases that the path leaves, and the latest block whose edge it does not say.
+    pub fn leave(&mut self) -> (Cases, Option<Block>) {
+        let path = self.path.take().expect("on a path");
+        (path.care.unwrap_or(Cases::ALL), path.open)
+    }
+
+    /// The lanes of a value, whatever the path.
+    pub fn anywhere(&mut self, side: usize, value: Value) -> Lanes {
+        let path = self.path.take();
+        let lanes = self.lanes(side, value);
+        self.path = path;
+        lanes
+    }
+
+    fn on_path(&mut self, side: usize, value: Value) -> Option<Lanes> {
+        let (terms, function, blocks) = (self.memory.terms, self.sides[side], self.blocks);
+        let path = self.path.as_mut()?;
+        if let Some(known) = path.known[side].get(&value) {
+            return Some(known.clone());
+        } else if let Some(&(_, ours)) =
+            path.equal.iter().find(|pair| (side, pair.0) == (TARGET, value))
+        {
+            return Some(self.lanes(SOURCE, ours));
+        }
+        terms.budget.spend(4);
+        let is_paired = if side == SOURCE {
+            self.paired.contains(&value)
+        } else {
+            self.partners.contains_key(&value)
+        };
+        let home = self.opened[side].get(&value).copied().filter(|_| !is_paired);
+        let edge = path.edges.iter().copied().find(|&(_, to)| Some(to) == home);
+        let is_near = path.depth < MAX_PATH_DEPTH && self.fixed[side][value].is_none();
+        if let (Some(home), None) = (home, edge) {
+            path.open = Some(path.open.map_or(home, |other| blocks.later(home, other)));
+        }
+        path.depth += 1;
+        let again = match edge {
+            Some((from, to)) => {
+                let own = || {
+                    self.sides[SOURCE].cfg.blocks[to].preds.binary_search(&from).expect("an edge")
+                };
+                let arm = if side == SOURCE { own() } else { blocks.arm(&function.cfg, from, to) };
+                Some(self.lanes(side, function.cfg.values[value].args[arm]))
+            }
+            None if is_near && function.cfg.values[value].op != Op::Join => {
+                self.compute(side, value)
+            }
+            None => None,
+        };
+        let mut lanes = again.unwrap_or_else(|| self.anywhere(side, value));
+        let path = self.path.as_mut()?;
+        path.depth -= 1;
+        if let (Some(care), Type::BOOL) = (path.care, function.cfg.values[value].ty) {
+            let holds = terms.cases.and(care, terms.cases_of(lanes[0].bits));
+            if holds == care || holds == Cases::NONE {
+                let bits = terms.constant(1, (holds == care).into());
+                lanes[0] = Lane { bits, undef: Term::FALSE, ..lanes[0] };
+            }
+        }
+        path.known[side].insert(value, lanes.clone());
+        Some(lanes)
+    }
+
+    /// The function that decides where a block goes, and the value that it tests.
+    pub fn subject(&self, block: Block) -> Option<(usize, Value)> {
+        [(SOURCE, block), (TARGET, self.blocks.partner[block])].into_iter().find_map(
+            |(side, own)| {
+                let cfg = &self.sides[side].cfg;
+                let exit = &cfg.values[cfg.blocks[own].exit()];
+                matches!(exit.op, Op::Branch | Op::Switch).then(|| (side, exit.args[0]))
+            },
+        )
     }
 
     /// Makes the joins of a block, which heads no loop, choices among their arms. No arm can be computed anew
@@ -107,9 +269,9 @@ impl<'a> Values<'a> {
     /// Looks through joins with one arm, and through forwarded loads.
     pub fn resolve(&self, side: usize, value: Value) -> Value {
         let def = &self.sides[side].cfg.values[value];
-        match (def.op, &def.args[..], self.forwarded.get(&value)) {
+        match (def.op, &def.args[..], self.forwarded[side].get(&value)) {
             (Op::Join, &[arm], _) => self.resolve(side, arm),
-            (_, _, Some(&earlier)) if side == SOURCE => self.resolve(side, earlier),
+            (_, _, Some(&earlier)) => self.resolve(side, earlier),
             _ => value,
         }
     }
@@ -122,23 +284,21 @@ impl<'a> Values<'a> {
 
     /// The operation without its flags, on a value of the source in place of the join.
     pub fn apply(&mut self, derived: Derived, operand: Value) -> Lanes {
-        let (source, def) = (self.sides[SOURCE], &self.sides[SOURCE].cfg.values[derived.user]);
-        let meaning = Meaning::Integer(derived.op, Flags::empty());
-        let bare = Inst { meaning, result: None, fast: Default::default(), title: String::new() };
-        let operand = |&arg: &Value| {
-            let lanes = self.lanes(SOURCE, if arg == derived.join { operand } else { arg });
-            (lanes, source.layout(source.cfg.values[arg].ty))
-        };
-        let args: Vec<Operand> = def.args.iter().map(operand).collect();
-        // For the join itself this stands for the target's value, so it must leave out no way to read undefs.
-        self.side = TARGET;
-        meaning::compute(self, &bare, &args, &source.layout(def.ty), source.big_endian)
-            .expect("arithmetic")
+        let source = self.sides[SOURCE];
+        let args = source.cfg.values[derived.user].args.iter();
+        let args =
+            args.map(|&arg| self.lanes(SOURCE, if arg == derived.join { operand } else { arg }));
+        let args = args.collect();
+        self.bare(source, derived.user, args)
     }
 
     pub fn lanes(&mut self, side: usize, value: Value) -> Lanes {
         let value = self.resolve(side, value);
-        if let Some(known) = self.fixed[side][value].as_ref().or(self.known[side].get(&value)) {
+        if let Some(lanes) = self.on_path(side, value) {
+            return lanes;
+        } else if let Some(known) =
+            self.fixed[side][value].as_ref().or(self.known[side].get(&value))
+        {
             return known.clone();
         }
         self.memory.terms.budget.spend(10);
@@ -231,7 +391,10 @@ impl<'a> Values<'a> {
         let lanes = (0..).zip(function.layout(def.ty).lanes).map(lane).collect();
         let attributes = match def.op {
             Op::Param(index) => Some(&function.contract.params[index as usize]),
-            _ => inst.and_then(|inst| inst.result.as_deref()),
+            _ => match meaning {
+                Some(Meaning::Call(call)) => Some(&call.contract.result),
+                _ => inst.and_then(|inst| inst.result.as_deref()),
+            },
         };
         match attributes {
             Some(attributes) => meaning::apply_attributes(self, attributes, lanes),
@@ -301,22 +464,25 @@ impl<'a> Values<'a> {
         Some(sets.and(reach[&from], self.taken(from, to)))
     }
 
-    /// The cases in which a block of the source went to another when it last ran.
-    fn taken(&mut self, from: Block, to: Block) -> Cases {
-        let (terms, cfg) = (self.memory.terms, &self.sides[SOURCE].cfg);
-        let (targets, exit) = (&cfg.blocks[from].targets, &cfg.values[cfg.blocks[from].exit()]);
+    /// The cases in which a block went to another when it last ran.
+    pub fn taken(&mut self, from: Block, to: Block) -> Cases {
+        let (terms, targets) = (self.memory.terms, &self.sides[SOURCE].cfg.blocks[from].targets);
+        let side = self.subject(from).map_or(SOURCE, |(side, _)| side);
+        let (cfg, own) =
+            (&self.sides[side].cfg, if side == SOURCE { from } else { self.blocks.partner[from] });
+        let exit = &cfg.values[cfg.blocks[own].exit()];
         if targets.iter().all(|&target| target == to) {
             return Cases::ALL;
         }
         let (subject, numbers): (Term, Vec<u128>) = match exit.op {
             Op::Branch => {
-                let holds = terms.cases_of(self.lanes(SOURCE, exit.args[0])[0].bits);
+                let holds = terms.cases_of(self.lanes(side, exit.args[0])[0].bits);
                 return if targets[0] == to { holds } else { terms.cases.not(holds) };
             }
             Op::Switch => {
                 let numbers =
                     exit.args[1..].iter().filter_map(|&case| cfg.values[case].op.as_int());
-                (self.lanes(SOURCE, exit.args[0])[0].bits, numbers.collect())
+                (self.lanes(side, exit.args[0])[0].bits, numbers.collect())
             }
             _ => {
                 let way = Symbol::Input { time: 0, index: from.index() as u32, part: Part::Bits };

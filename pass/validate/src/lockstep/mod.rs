@@ -3,32 +3,44 @@
 //! Refinement is a congruence: an operand may be replaced by a value that refines it. So it is enough that each
 //! operand of the target's *anchors*, the instructions that cannot move, refines that of the source's, for
 //! arbitrary results of the anchors. The operands are thought of as replaced from the last to the first, so a
-//! proof may rest on what the source's anchors before it demand. Nothing here looks at paths or at memory as
-//! a whole; a pair that needs that is left to the walk.
+//! proof may rest on what the source's anchors before it demand. Nothing here looks at long paths or at memory as
+//! a whole; a pair that needs that is left to the walk. Functions of different shapes are [unfolded](crate::unfold).
 
+mod anchors;
 mod blocks;
 mod joins;
 mod lanes;
 mod loads;
+mod mirrors;
+mod paths;
+mod promises;
+mod samples;
 
+use std::cell::OnceCell;
+
+pub use anchors::{demanded, is_anchor, is_computed, is_optional};
 use blocks::Blocks;
 use cranelift_entity::SecondaryMap;
-use lanes::{Derived, SOURCE, TARGET, Values};
+use lanes::{Derived, Values};
+pub use lanes::{SOURCE, TARGET};
 use loads::Loads;
-use pegopt_peg::model::{Function, Inst, Meaning};
-use pegopt_peg::{Block, Op, Type, Value};
+use paths::{Claim, Leg, context};
+use pegopt_peg::model::Function;
+use pegopt_peg::{Block, Op, Origin, Type, Value};
+use promises::is_like;
 use rustc_hash::FxHashMap;
 
 use crate::budget::{self, Budget};
 use crate::meaning::Lanes;
 use crate::memory::Memory;
-use crate::prove::{Context, Prover};
+use crate::prove::Prover;
 use crate::term::{Cases, Term, Terms};
+use crate::unfold::{Doubts, unfold};
 use crate::walk::place;
-use crate::walk::prepare::{inst, is_pure};
+use crate::walk::prepare::inst;
 
-/// How many of the values that the source needs to be definite are offered to one proof.
-const MAX_DEFINITE: usize = 200;
+/// The most products that are tried for one pair.
+const MAX_PRODUCTS: usize = 4;
 
 struct Lockstep<'a> {
     sides: [&'a Function; 2],
@@ -39,117 +51,110 @@ struct Lockstep<'a> {
     verdicts: FxHashMap<(Value, Value), bool>,
     /// For each block of the source, the values that its anchors so far need to be neither poison nor undef.
     definite: SecondaryMap<Block, Vec<Value>>,
+    /// The source's assumptions so far, with their blocks.
+    assumed: Vec<(Block, Value)>,
     /// The operations that the target may have moved into the arms of a join.
     moved: Vec<Derived>,
+    samples: OnceCell<[SecondaryMap<Value, samples::Sample>; 2]>,
+    mirrors: OnceCell<mirrors::Mirrors<'a>>,
+    /// The origins of the ends of blocks that could not be paired.
+    doubts: Vec<[Option<Origin>; 2]>,
 }
 
 /// Proves that the second function refines the first, and returns the steps if they are wanted.
 pub fn prove(sides: [&Function; 2], explain: bool, steps: u64) -> Option<Vec<String>> {
     let header = |side: &Function| (side.big_endian, side.null_is_valid);
-    (header(sides[0]) == header(sides[1]) && sides[0].contract == sides[1].contract)
+    let has_flags = |def: &pegopt_peg::Def| def.op == Op::Join && !def.flags.is_empty();
+    (header(sides[0]) == header(sides[1]) && !sides[1].cfg.values.values().any(has_flags))
         .then_some(())?;
-    let blocks = Blocks::pair(&sides[0].cfg, &sides[1].cfg)?;
+    (sides[0].contract == sides[1].contract).then_some(())?;
+    if let Ok(steps) = in_one_shape(sides, explain, steps) {
+        return Some(steps);
+    }
+    let mut doubts = Doubts::default();
+    for _ in 0..MAX_PRODUCTS {
+        let [source, target] = unfold(sides, &doubts)?;
+        match in_one_shape([&source, &target], explain, steps) {
+            Ok(mut steps) => {
+                steps.splice(
+                    ..0,
+                    explain.then(|| "both functions are unfolded to one shape".into()),
+                );
+                return Some(steps);
+            }
+            Err(more) => {
+                (more.into_iter().filter(|&doubt| doubts.insert(doubt)).count() > 0).then_some(())?
+            }
+        }
+    }
+    None
+}
+
+/// The steps of a proof, or else the ends of blocks that were in its way.
+fn in_one_shape(
+    sides: [&Function; 2],
+    explain: bool,
+    steps: u64,
+) -> Result<Vec<String>, Vec<[Option<Origin>; 2]>> {
+    let blocks = Blocks::pair(&sides[0].cfg, &sides[1].cfg).ok_or(Vec::new())?;
+    log::trace!(target: "pegopt_validate::functions", "\n{}\n{}", sides[0], sides[1]);
     let terms = Terms::new(Budget::new(steps).into());
     terms.null_is_valid.set(sides[0].null_is_valid);
     // Any unknown here may stand for a literal undef, whatever is assumed of the inputs.
     let memory = Memory::new(&terms, sides[0].big_endian, true);
     let run = |moved| {
+        let (verdicts, definite, assumed, samples, mirrors, doubts) = Default::default();
         let mut this = Lockstep {
             sides,
             blocks: &blocks,
-            values: Values::new(sides, &blocks, &memory)?,
+            values: Values::new(sides, &blocks, &memory).ok_or(Vec::new())?,
             prover: Prover::new(&memory, explain),
-            verdicts: FxHashMap::default(),
-            definite: SecondaryMap::new(),
+            verdicts,
+            definite,
+            assumed,
             moved,
+            samples,
+            mirrors,
+            doubts,
         };
         this.prover.note(|| "the blocks and their effects correspond one to one".into());
-        this.run()?;
-        this.prover.note(|| "each operand of an effect, branch or return is refined".into());
-        Some(this.prover.steps.unwrap_or_default())
-    };
-    let retry =
-        || Some(joins::moved(sides, &blocks)).filter(|moved| !moved.is_empty()).and_then(run);
-    budget::within(|| run(Vec::new()).or_else(retry)).ok().flatten()
-}
-
-/// Whether an instruction's result is a function of its operands.
-fn is_computed(meaning: &Meaning) -> bool {
-    use Meaning::*;
-    !matches!(
-        meaning,
-        Freeze
-            | Alloca { .. }
-            | Lifetime(_)
-            | Load(_)
-            | Store(_)
-            | Fill(_)
-            | Copy(..)
-            | Assume(_)
-            | Call(_)
-            | IndirectJump(_)
-    )
-}
-
-/// Whether an instruction has an effect, makes a choice, or may have undefined behaviour.
-fn is_anchor(function: &Function, value: Value) -> bool {
-    let Some(inst) = inst(function, value) else { return true };
-    let values = &function.cfg.values;
-    let may_trap = match inst.meaning {
-        Meaning::Integer(op, _) if op.is_division() => values[values[value].args[1]]
-            .constant()
-            .is_none_or(|divisor| matches!(divisor.signed(), 0 | -1)),
-        _ => false,
-    };
-    let demands = inst.result.as_ref().is_some_and(|result| {
-        result.noundef || result.dereferenceable > 0 || result.dereferenceable_or_null > 0
-    });
-    may_trap || demands || !is_computed(&inst.meaning)
-}
-
-/// Whether the target may do without an anchor of the source.
-fn is_optional(inst: &Inst) -> bool {
-    match &inst.meaning {
-        Meaning::Load(_) | Meaning::Freeze | Meaning::Assume(_) | Meaning::Alloca { .. } => true,
-        Meaning::Call(call) => is_pure(&call.contract),
-        meaning => is_computed(meaning),
-    }
-}
-
-/// Whether two instructions are the same, but for promises that the target no longer makes.
-fn is_weakened(source: &Inst, target: &Inst) -> bool {
-    let meaning = match (&source.meaning, &target.meaning) {
-        (Meaning::Integer(op, flags), Meaning::Integer(other, others)) => {
-            op == other && flags.contains(*others)
+        if this.run().is_none() || !this.doubts.is_empty() {
+            return Err(this.doubts);
         }
-        (
-            Meaning::Gep { steps, inbounds, flags },
-            Meaning::Gep { steps: other, inbounds: also, flags: others },
-        ) => steps == other && inbounds >= also && flags.contains(*others),
-        (ours, theirs) => ours == theirs,
+        this.prover.note(|| "each operand of an effect, branch or return is refined".into());
+        Ok(this.prover.steps.unwrap_or_default())
     };
-    meaning
-        && source.fast.contains(target.fast)
-        && source.fast.loose() == target.fast.loose()
-        && (target.result.is_none() || source.result == target.result)
+    let retry = |doubts| match joins::moved(sides, &blocks) {
+        moved if moved.is_empty() => Err(doubts),
+        moved => run(moved).map_err(|_| doubts),
+    };
+    budget::within(|| run(Vec::new()).or_else(retry)).unwrap_or_else(|_| {
+        log::debug!("{} is too much for lockstep", sides[0].name);
+        Err(Vec::new())
+    })
 }
 
 impl Lockstep<'_> {
     fn run(&mut self) -> Option<()> {
-        let mut loads = Loads::new(self.sides);
+        let mut loads = Loads::new(self.sides, self.blocks);
         let mut hypotheses = Vec::new();
         for &block in &self.blocks.order {
-            hypotheses.extend(self.pair_joins(block)?);
+            hypotheses.extend(self.pair_joins(block));
             loads.enter(block, self.blocks);
             self.pair_anchors(block, &mut loads)?;
+            loads.leave(block);
         }
-        let broken = hypotheses.into_iter().find(|&pair| !self.arms_refined(pair, true));
-        broken.map_or(Some(()), |pair| self.fail(pair.block, None))
+        let broken = hypotheses.into_iter().find(|pair| !self.arms_refined(pair, true, true));
+        broken.map_or(Some(()), |pair| self.fail(pair.block, Some(pair.ours)))
     }
 
     fn fail(&self, block: Block, value: Option<Value>) -> Option<()> {
         let source = self.sides[SOURCE];
-        log::debug!("{} is not in lockstep at {}", source.name, place(source, (block, value)));
+        log::debug!(
+            "{} is not in lockstep at {} ({block}, {value:?})",
+            source.name,
+            place(source, (block, value))
+        );
         None
     }
 
@@ -161,56 +166,6 @@ impl Lockstep<'_> {
             }
             (a, b) => a == b,
         }
-    }
-
-    fn pair_anchors(&mut self, block: Block, loads: &mut Loads) -> Option<()> {
-        let [source, target] = self.sides;
-        let anchors = |side: &Function, block: Block| -> Vec<Value> {
-            let all = side.cfg.blocks[block].insts.iter().copied();
-            all.filter(|&value| is_anchor(side, value)).collect()
-        };
-        let (ours, theirs) = (anchors(source, block), anchors(target, self.blocks.partner[block]));
-        if self.blocks.unlooped[block] {
-            loads.leave(block);
-            return (ours.len() == 1
-                && theirs.len() == 1
-                && target.cfg.values[theirs[0]].op == Op::Jump
-                && source.cfg.values[ours[0]].op == Op::Branch)
-                .then_some(());
-        }
-        let mut spare = ours.len().checked_sub(theirs.len())?;
-        let mut theirs = theirs.into_iter().peekable();
-        for (index, &own) in ours.iter().enumerate() {
-            let other = *theirs.peek()?;
-            let ends = (index + 1 == ours.len(), theirs.len() == 1);
-            let optional = spare > 0 && !ends.0 && inst(source, own).is_some_and(is_optional);
-            let mut operands =
-                source.cfg.values[own].args.iter().zip(&target.cfg.values[other].args);
-            let is_alike = ends.0 == ends.1 && is_like(self.sides, own, other);
-            let refined = |(&a, &b): (&Value, &Value)| {
-                self.refines(a, b) || (!optional && self.refines_in(block, a, b))
-            };
-            if is_alike && operands.all(refined) {
-                self.same_type(own, other).then_some(())?;
-                self.verdicts.insert((own, other), true);
-                self.values.share(own, other);
-                theirs.next();
-            } else if optional {
-                spare -= 1;
-                loads.forward(own, &mut self.values);
-            } else {
-                return self.fail(block, Some(own));
-            }
-            loads.pass(own, &mut self.values);
-            let def = &source.cfg.values[own];
-            self.definite[block].extend(match (def.op, inst(source, own).map(|i| &i.meaning)) {
-                (Op::Branch | Op::Switch, _) | (_, Some(Meaning::Load(_))) => Some(def.args[0]),
-                (_, Some(Meaning::Store(_))) => Some(def.args[1]),
-                _ => None,
-            });
-        }
-        loads.leave(block);
-        Some(())
     }
 
     /// Whether a value of the target refines one of the source wherever both are defined.
@@ -244,8 +199,11 @@ impl Lockstep<'_> {
     }
 
     /// The same after the anchors of a block so far, and with all of the solver's help.
-    fn refines_in(&mut self, block: Block, ours: Value, theirs: Value) -> bool {
-        self.same_type(ours, theirs) && self.by_terms(ours, theirs, Some(block))
+    fn refines_in(&mut self, site: Leg, ours: Value, theirs: Value) -> bool {
+        self.same_type(ours, theirs)
+            && (self.holds(Claim::Refines(ours, theirs), site, false)
+                || self.by_terms(ours, theirs, Some(site.0))
+                || self.holds(Claim::Refines(ours, theirs), site, true))
     }
 
     fn by_terms(&mut self, ours: Value, theirs: Value, site: Option<Block>) -> bool {
@@ -278,22 +236,10 @@ impl Lockstep<'_> {
     }
 
     fn lanes_refined(&mut self, [ours, theirs]: [Lanes; 2], site: Option<Block>) -> bool {
-        let (terms, blocks) = (self.prover.terms, self.blocks);
-        let above = || std::iter::successors(site, |&block| blocks.dominators.parent(block));
-        let definite = above().flat_map(|block| self.definite[block].iter().rev().copied());
-        let definite: Vec<Value> = definite.take(MAX_DEFINITE).collect();
-        let lanes = definite.into_iter().flat_map(|value| self.values.lanes(SOURCE, value));
-        let matters = |part: &Term| theirs.iter().any(|lane| terms.overlap(*part, lane.poison) > 0);
-        let loose: Vec<Term> = lanes.map(|lane| lane.poison).filter(matters).collect();
-        let (start, unless, focus) = (terms.constant(32, 0), terms.any(loose), Default::default());
-        let context = Context {
-            care: Cases::ALL,
-            last: start,
-            free: start,
-            unless,
-            focus,
-            loads_agree: true,
-        };
+        let terms = self.prover.terms;
+        let owed: Vec<Term> = theirs.iter().map(|lane| lane.poison).collect();
+        let broken = site.map_or(Vec::new(), |block| self.broken(block, &owed));
+        let context = context(terms, Cases::ALL, &broken);
         ours.iter().zip(&theirs).all(|(&own, &other)| {
             let refines = |prover: &mut Prover| prover.refines(own, other, &context);
             log::trace!(
@@ -309,18 +255,4 @@ impl Lockstep<'_> {
             }
         })
     }
-}
-
-/// Whether two instructions do the same to their operands.
-fn is_like([source, target]: [&Function; 2], ours: Value, theirs: Value) -> bool {
-    let (a, b) = (&source.cfg.values[ours], &target.cfg.values[theirs]);
-    // A marker does nothing with poison, so it does more with what refines that.
-    let is_marker = inst(source, ours).is_some_and(|i| matches!(i.meaning, Meaning::Lifetime(_)));
-    a.args.len() == b.args.len()
-        && !(is_marker && inst(source, a.args[0]).is_none() && inst(target, b.args[0]).is_some())
-        && match (inst(source, ours), inst(target, theirs)) {
-            (Some(ours), Some(theirs)) => is_weakened(ours, theirs),
-            (None, None) => a.op == b.op,
-            _ => false,
-        }
 }

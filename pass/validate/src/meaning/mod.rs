@@ -248,7 +248,7 @@ fn select(machine: &mut impl Machine, [test, then, otherwise]: [Lane; 3]) -> Lan
         return lane;
     }
     terms.mark_unsteady(cases);
-    let lane = Lane { undef: terms.any([test.undef, then.undef, otherwise.undef]), ..lane };
+    let lane = Lane { undef: terms.any([test.undef, chosen.undef]), ..lane };
     match shared_undef(terms, [test.undef, terms.any([then.undef, otherwise.undef])].into_iter()) {
         Term::FALSE => lane.derived(terms, lane.bits),
         shared => spread(machine, &|| "select!arm".into(), &[test, then, otherwise], lane, shared),

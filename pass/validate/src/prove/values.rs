@@ -7,6 +7,9 @@ use super::{Context, Prover};
 use crate::memory::Area;
 use crate::term::{Cases, Kind, Node, Symbol, Tag, Term};
 
+/// How deep products and sums are multiplied out.
+const MAX_NESTING: u32 = 16;
+
 type Pairs = SmallVec<[(Term, Term); 4]>;
 
 impl Prover<'_> {
@@ -163,10 +166,22 @@ impl Prover<'_> {
         {
             return true;
         }
+        if let Some((number, other)) = [(source, target), (target, source)]
+            .into_iter()
+            .find_map(|(a, b)| Some((terms.number(a)?, b)))
+            && terms.word(other).is_none()
+            && context.care != Cases::ALL
+            && sets.implies(context.care, terms.within(other, number, number.wrapping_add(1)))
+        {
+            return true;
+        }
         let [ours, theirs] =
             [source, target].map(|term| self.memory.specialize(term, context.care));
         if (ours, theirs) != (source, target) {
             return self.same(ours, theirs, context);
+        }
+        if terms.expanded(source, MAX_NESTING) == terms.expanded(target, MAX_NESTING) {
+            return true;
         }
         let looks_up = |term| matches!(terms.kind(term), Kind::Load(..) | Kind::Apply(_));
         let thorough = self.thorough;

@@ -181,6 +181,40 @@ impl Terms {
         }
     }
 
+    /// A term with its products multiplied out, and `or` and `xor` as sums, as far as that keeps it small.
+    pub fn expanded(&self, term: Term, depth: u32) -> Term {
+        const MAX_TERMS: usize = 64;
+        let (node, Some(depth)) = (self.node(term), depth.checked_sub(1)) else { return term };
+        self.budget.spend(1);
+        let times = |a: Term, b: Term| {
+            let [x, y] =
+                [a, b].map(|factor| self.addends(factor)).map(|(constant, mut addends)| {
+                    addends.push((constant, self.like(a, 1)));
+                    addends
+                });
+            if x.len() * y.len() > MAX_TERMS {
+                return self.product(a, b);
+            }
+            let pairs = x.iter().flat_map(|&(m, p)| {
+                y.iter().map(move |&(n, q)| (m.wrapping_mul(n), self.product(p, q)))
+            });
+            self.sum(self.like(a, 0), pairs)
+        };
+        let args = || node.args.iter().map(|&arg| self.expanded(arg, depth));
+        match node.kind {
+            Kind::Sum => self.rebuild(&node, &args().collect::<Vec<_>>()),
+            Kind::Op(Op::Mul) => args().reduce(times).expect("factors"),
+            Kind::Op(op @ (Op::Or | Op::Xor)) if node.args.len() == 2 && node.width > 1 => {
+                let both = (
+                    if op == Op::Or { u128::MAX } else { u128::MAX - 1 },
+                    self.and(node.args[0], node.args[1]),
+                );
+                self.sum(self.like(term, 0), args().map(|arg| (1, arg)).chain([both]))
+            }
+            _ => term,
+        }
+    }
+
     /// Extends or truncates.
     pub fn resize(&self, a: Term, width: u32, signed: bool) -> Term {
         let node = self.node(a);

@@ -1,0 +1,99 @@
+// Which instructions are alike, and which may be copied, merged or inlined. src/shim.rs documents these.
+
+#include "llvm/Analysis/InlineCost.h"
+#include "llvm/Analysis/TargetTransformInfo.h"
+#include "llvm/IR/DebugInfoMetadata.h"
+#include "llvm/IR/IntrinsicInst.h"
+#include "llvm/Transforms/Utils/Local.h"
+
+using namespace llvm;
+
+namespace {
+
+/// What a call calls, unless that is computed.
+const Value *fixedCallee(const Instruction *I) {
+  auto *Call = dyn_cast<CallBase>(I);
+  return Call && !Call->isIndirectCall() ? Call->getCalledOperand() : nullptr;
+}
+
+/// Whether a function's body means the same in another frame, or again in its own.
+bool needsNoFrame(Function &F) {
+  auto IsCopied = [](const Argument &A) { return A.hasPassPointeeByValueCopyAttr() || A.hasSwiftErrorAttr(); };
+  if (F.isDeclaration() || F.isInterposable() || F.isVarArg() || F.hasGC() || any_of(F.args(), IsCopied))
+    return false;
+  for (BasicBlock &Block : F)
+    for (Instruction &I : Block) {
+      auto *Call = dyn_cast<CallInst>(&I);
+      bool SeesFrame = isa<IntrinsicInst>(I) && any_of(ArrayRef<StringRef>{"address", "sponentry", ".stack", ".local", ".va_"},
+                                                      [&](StringRef Part) { return fixedCallee(&I)->getName().contains(Part); });
+      if (isa<AllocaInst, InvokeInst, CallBrInst, IndirectBrInst>(I) || Block.hasAddressTaken() || SeesFrame ||
+          (Call && (Call->isMustTailCall() || Call->hasFnAttr(Attribute::ReturnsTwice) || Call->hasOperandBundles())))
+        return false;
+    }
+  return true;
+}
+
+} // namespace
+
+extern "C" {
+
+bool pegopt_is_unique(const Instruction *I) {
+  auto *Call = dyn_cast<CallBase>(I);
+  if (Call && (Call->cannotDuplicate() || Call->cannotMerge() || Call->isConvergent() || Call->isInlineAsm() ||
+               Call->isMustTailCall() || Call->hasFnAttr(Attribute::ReturnsTwice) || (Call->hasOperandBundles() && !isa<AssumeInst>(I))))
+    return true;
+  return isa<AllocaInst, FreezeInst, NoAliasScopeDeclInst>(I) || I->isEHPad() || I->getType()->isTokenLikeTy() ||
+         any_of(I->operands(), [](const Value *V) { return V->isSwiftError() || V->getType()->isTokenLikeTy(); });
+}
+
+uint64_t pegopt_operation_hash(const Instruction *I) {
+  return hash_combine(I->getOpcode(), I->getType(), I->getNumOperands(), fixedCallee(I));
+}
+
+unsigned pegopt_likeness(const Instruction *A, const Instruction *B) {
+  if (fixedCallee(A) != fixedCallee(B) || !A->isSameOperationAs(B, Instruction::CompareUsingIntersectedAttrs))
+    return 0;
+  SmallVector<std::pair<unsigned, MDNode *>> Ours, Theirs;
+  A->getAllMetadataOtherThanDebugLoc(Ours);
+  B->getAllMetadataOtherThanDebugLoc(Theirs);
+  // Debug information must not change the code.
+  auto IsDebug = [](auto &Entry) { return isa<DINode, DIAssignID>(Entry.second); };
+  erase_if(Ours, IsDebug);
+  erase_if(Theirs, IsDebug);
+  return A->isSameOperationAs(B) && A->hasSameSubclassOptionalData(B) && Ours == Theirs ? 2 : 1;
+}
+
+bool pegopt_operand_is_fixed(const Instruction *I, unsigned Slot) {
+  const Value *Operand = I->getOperand(Slot);
+  return Operand == fixedCallee(I) || I->isLifetimeStartOrEnd() || isa<GetElementPtrInst>(I) ||
+         (isa<IntrinsicInst>(I) && !Operand->getType()->isPointerTy()) || !canReplaceOperandWithVariable(I, Slot);
+}
+
+Function *pegopt_plain_callee(const Instruction *I) {
+  auto *Call = dyn_cast<CallInst>(I);
+  Function *Callee = Call ? Call->getCalledFunction() : nullptr;
+  bool IsPlain = Callee && !pegopt_is_unique(I) && Call->getCallingConv() == Callee->getCallingConv() &&
+                 none_of(seq(Call->arg_size()), [&](unsigned N) { return Call->isPassPointeeByValueArgument(N); });
+  return IsPlain ? Callee : nullptr;
+}
+
+bool pegopt_needs_no_frame(Function *F) { return needsNoFrame(*F); }
+
+bool pegopt_can_inline(FunctionAnalysisManager *Analyses, CallInst *Call) {
+  Function &Caller = *Call->getFunction(), &Callee = *Call->getCalledFunction();
+  auto Agree = [&](StringRef Name) { return Caller.getFnAttribute(Name) == Callee.getFnAttribute(Name); };
+  auto IsMath = [](Attribute A) { return A.isStringAttribute() && A.getKindAsString().contains("-math"); };
+  auto Covers = [&](const Function &F) {
+    return all_of(F.getAttributes().getFnAttrs(), [&](Attribute A) { return !IsMath(A) || Agree(A.getKindAsString()); });
+  };
+  auto Has = [](const Function &F) {
+    return std::tuple(F.nullPointerIsDefined(), F.hasFnAttribute(Attribute::StrictFP), F.hasFnAttribute(Attribute::SpeculativeLoadHardening),
+                      F.hasFnAttribute(Attribute::NoImplicitFloat));
+  };
+  return &Caller != &Callee && !Callee.isDeclaration() && !Call->isNoInline() && !Callee.hasOptNone() &&
+         !Callee.hasFnAttribute(Attribute::Cold) && !Callee.doesNotReturn() && Has(Caller) == Has(Callee) &&
+         Covers(Caller) && Covers(Callee) && Agree("no-builtins") && Agree("min-legal-vector-width") &&
+         Callee.mustProgress() >= Caller.mustProgress() && AttributeFuncs::areInlineCompatible(Caller, Callee) &&
+         Analyses->getResult<TargetIRAnalysis>(Caller).areInlineCompatible(&Caller, &Callee);
+}
+}

@@ -1,0 +1,106 @@
+//! Numbers the instructions without a model, so that those that are the same but for their operands share a number.
+//!
+//! Every `unsafe` block here passes LLVM only instructions that were read.
+
+use inkwell::llvm_sys::core::*;
+use inkwell::llvm_sys::prelude::LLVMValueRef;
+use pegopt_axioms::{Declared, Sort};
+use pegopt_peg::{Kind, Type};
+use rustc_hash::FxHashMap;
+
+use crate::read::value_slots;
+use crate::shim;
+
+/// The most numbers that an instruction is compared with.
+const MAX_ALIKE: usize = 32;
+
+pub(crate) struct Kinds<'a> {
+    /// The functions that axioms call. They have the first numbers, and no instruction.
+    pub declared: &'a [Declared],
+    /// The first instruction of each later number.
+    pub examples: Vec<LLVMValueRef>,
+    pub kinds: Vec<Kind>,
+    by_hash: FxHashMap<u64, Vec<u32>>,
+}
+
+impl<'a> Kinds<'a> {
+    pub fn new(declared: &'a [Declared]) -> Kinds<'a> {
+        let kinds = (0..declared.len() as u32).map(|family| Kind {
+            family,
+            is_call: true,
+            ..Kind::default()
+        });
+        Kinds {
+            declared,
+            examples: Vec::new(),
+            kinds: kinds.collect(),
+            by_hash: FxHashMap::default(),
+        }
+    }
+
+    /// An instruction with this number, unless it is that of a declared function.
+    pub fn example(&self, id: u32) -> Option<LLVMValueRef> {
+        Some(self.examples[(id as usize).checked_sub(self.declared.len())?])
+    }
+
+    /// Gives an instruction a number that no other has.
+    pub fn apart(&mut self, inst: LLVMValueRef) -> u32 {
+        let id = self.kinds.len() as u32;
+        self.examples.push(inst);
+        self.kinds.push(Kind { family: id, fixed: u64::MAX, ..Kind::default() });
+        id
+    }
+
+    /// `types` are those of the instruction's result and of its operands.
+    pub fn number(&mut self, inst: LLVMValueRef, types: impl FnOnce() -> Vec<Type>) -> u32 {
+        if unsafe { shim::pegopt_is_unique(inst) } {
+            return self.apart(inst);
+        }
+        let (hash, mut family) = (unsafe { shim::pegopt_operation_hash(inst) }, None);
+        let is_fixed =
+            |(_, slot): &(u32, u32)| unsafe { shim::pegopt_operand_is_fixed(inst, *slot) };
+        let fixed = (0..)
+            .zip(value_slots(inst))
+            .filter(is_fixed)
+            .fold(0, |all, (index, _)| all | 1 << index.min(63));
+        for &id in self.by_hash.get(&hash).into_iter().flatten().take(MAX_ALIKE) {
+            let other = self.example(id).expect("an instruction");
+            // An operand that is metadata is no operand of the neutral form.
+            let is_whole =
+                value_slots(inst).count() == unsafe { LLVMGetNumOperands(inst) } as usize;
+            match unsafe { shim::pegopt_likeness(inst, other) } * u32::from(is_whole) {
+                0 => {}
+                1 => _ = family.get_or_insert(self.kinds[id as usize].family),
+                _ => {
+                    self.kinds[id as usize].fixed |= fixed;
+                    return id;
+                }
+            }
+        }
+        let (id, callee) = (self.apart(inst), unsafe { shim::pegopt_plain_callee(inst) });
+        let name = if callee.is_null() { &[] } else { unsafe { shim::name(callee) } };
+        let is_call = unsafe { !LLVMIsACallInst(inst).is_null() };
+        let index = self.declared.iter().position(|function| function.name.as_bytes() == name);
+        self.by_hash.entry(hash).or_default().push(id);
+        self.kinds[id as usize] = Kind {
+            family: family.unwrap_or(id),
+            fixed,
+            is_call: is_call && (!name.starts_with(b"llvm.") || name.starts_with(b"llvm.mem")),
+            is_assumption: name == b"llvm.assume",
+            declared: index
+                .filter(|&index| fits(&self.declared[index], &types()))
+                .map(|i| self.declared[i].op(i)),
+            ..Kind::default()
+        };
+        id
+    }
+}
+
+/// Whether a call with these types of result, arguments and callee is one of a declared function.
+fn fits(function: &Declared, types: &[Type]) -> bool {
+    let admits =
+        |sort: Sort, ty: Type| sort.admits(ty) && !matches!(ty, Type::Ptr { space: 1.., .. });
+    types.len() == function.params.len() + 2
+        && function.result.map_or(types[0] == Type::Void, |sort| admits(sort, types[0]))
+        && function.params.iter().zip(&types[1..]).all(|(&sort, &ty)| admits(sort, ty))
+}

@@ -1,0 +1,78 @@
+//! Optimizes a function of any IR, and keeps the changes that the validator proves.
+
+mod check;
+
+use std::collections::BTreeSet;
+use std::time::{Duration, Instant};
+
+use pegopt_engine::{Settings, optimize};
+use pegopt_peg::model::Function;
+use pegopt_peg::{Cfg, TooDeep, Unit};
+
+/// How often the optimizer runs, each time without the changes that were not proved before.
+const MAX_RUNS: usize = 3;
+
+/// What a bridge does for the self-check. An error is the cause, in words.
+pub trait Host {
+    /// Describes the function as it was read or, given a new body, as it reads back after that is written. The
+    /// blocks, joins and origins of the first keep their numbers, and the blocks and joins of the second their order.
+    fn describe(&self, body: Option<&Cfg>) -> Result<Function, String>;
+
+    /// Describes one of the unit's callees, whose blocks keep their numbers.
+    fn describe_callee(&self, index: usize) -> Result<Function, String> {
+        Err(format!("there is no callee {index}"))
+    }
+}
+
+/// What became of a function.
+#[derive(Debug, Default)]
+pub struct Improved {
+    /// The new body and its cost, if there is a better one.
+    pub body: Option<(Cfg, u64)>,
+    /// The axioms and transformations behind it.
+    pub used: BTreeSet<String>,
+    /// The axioms and declarations that it takes on trust.
+    pub trusted: Vec<String>,
+    /// Why a change was not proved, if one was not.
+    pub rejection: Option<String>,
+    /// No axiom had anything left to add.
+    pub saturated: bool,
+    /// No selection among those that were considered is cheaper.
+    pub optimal: bool,
+    /// The time that each phase took; a phase may be listed more than once.
+    pub times: Vec<(&'static str, Duration)>,
+}
+
+/// Optimizes a function. Without a host, nothing is checked.
+pub fn improve(
+    unit: &Unit,
+    settings: Settings,
+    host: Option<&dyn Host>,
+) -> Result<Improved, TooDeep> {
+    let (mut out, mut declined) = (Improved::default(), Vec::new());
+    for run in 1..=MAX_RUNS {
+        let mut found = optimize(unit, Settings { declined: &declined, ..settings })?;
+        out.times.append(&mut found.times);
+        (out.saturated, out.optimal) = (found.saturated, found.optimal);
+        let (start, mut changes) = (Instant::now(), found.changes);
+        let checked = check::check(host.filter(|_| !changes.is_empty()), &changes);
+        out.times.extend(host.filter(|_| !changes.is_empty()).map(|_| ("check", start.elapsed())));
+        if let Some((index, reason)) = checked.failure {
+            log::debug!("{} is not proved: {reason}", changes[index].step);
+            out.rejection.get_or_insert(reason);
+            declined.push(changes[index].step);
+            let has_more =
+                changes[index + 1..].iter().any(|change| change.step != changes[index].step);
+            if has_more && run < MAX_RUNS {
+                continue;
+            }
+            changes.truncate(index);
+            while changes.pop_if(|change| !change.stands).is_some() {}
+        }
+        out.used = changes.iter().flat_map(|change| change.names.iter().cloned()).collect();
+        out.trusted = checked.trusted;
+        out.body = changes.pop().map(|change| (change.cfg, change.cost));
+        break;
+    }
+    Ok(out)
+}

@@ -1,0 +1,346 @@
+//! The order in which other shapes of a function are offered, and the rule by which one is taken.
+
+use std::time::{Duration, Instant};
+
+use pegopt_peg::{Block, Cfg, Costs, Goal, Inlined, Peg, Scaffold, TooDeep, Unit};
+
+use crate::epeg::EPeg;
+use crate::shape::{
+    counters, demanded, facts, fuse, hoist, inline, merge, rebase, specialize, variables,
+};
+use crate::{Budget, Rules, place};
+
+/// The names of the steps that can change a function.
+pub const TRANSFORMATIONS: [&str; 18] = [
+    "saturation",
+    "tail-recursion",
+    "inlining",
+    "partial-inlining",
+    "facts",
+    "demanded-bits",
+    "entire-loop",
+    "inter-loop",
+    "loop-fusion",
+    "loop-factoring",
+    "loop-distribution",
+    "peeling",
+    "branch-hoisting",
+    "branch-fusion",
+    "polynomials",
+    "sharing",
+    "merging",
+    "rebasing",
+];
+
+/// A version of a function, which refines the one before it.
+#[derive(Debug)]
+pub struct Change {
+    /// The function.
+    pub cfg: Cfg,
+    /// The name by which [`Settings::declined`] leaves it out.
+    pub step: &'static str,
+    /// The axioms and [`TRANSFORMATIONS`] that led to it.
+    pub names: Vec<String>,
+    /// What a proof of the change needs to know.
+    pub premise: Premise,
+    /// Its cost, less that of what it took over from callees.
+    pub cost: u64,
+    /// Whether it is worth having without the changes after it.
+    pub stands: bool,
+}
+
+/// What a proof of a change needs to know.
+#[derive(Debug, Default)]
+pub enum Premise {
+    /// Only the two functions.
+    #[default]
+    None,
+    /// These calls of the source were inlined.
+    Inlining(Vec<Inlined>),
+    /// The source's calls of itself in tail position became jumps.
+    Recursion,
+    /// This block is two loops in one, and so many of its joins are the first's.
+    Fusion(Block, usize),
+    /// These axioms and declarations were taken on trust, so there may be no proof. With `true`, declared functions
+    /// are called, so a run with made-up callees shows nothing either.
+    Trust(Vec<String>, bool),
+}
+
+/// What was found for a function.
+#[derive(Debug, Default)]
+pub struct Optimized {
+    /// The changes, each on the one before. There are none if nothing cheaper was found.
+    pub changes: Vec<Change>,
+    /// No axiom had anything left to add.
+    pub saturated: bool,
+    /// No selection among those that were considered is cheaper.
+    pub optimal: bool,
+    /// The time that each phase took; a phase may be listed more than once.
+    pub times: Vec<(&'static str, Duration)>,
+}
+
+/// Gives the bytes of a function's machine code.
+pub type BackEnd<'a> = &'a dyn Fn(&Cfg) -> Option<u64>;
+
+/// How to optimize.
+#[derive(Clone, Copy)]
+pub struct Settings<'a> {
+    /// The axioms.
+    pub rules: &'a Rules,
+    /// The costs.
+    pub costs: &'a Costs,
+    /// How hard to try.
+    pub budget: Budget,
+    /// With this, each change for size is kept only if the machine code shrinks.
+    pub back_end: Option<BackEnd<'a>>,
+    /// The [steps](Change::step) to leave out.
+    pub declined: &'a [&'static str],
+}
+
+impl<'a> Settings<'a> {
+    /// Every step, judged by its costs.
+    pub fn new(rules: &'a Rules, costs: &'a Costs, budget: Budget) -> Settings<'a> {
+        Settings { rules, costs, budget, back_end: None, declined: &[] }
+    }
+
+    pub(crate) fn allows(&self, step: &str) -> bool {
+        self.rules.allows(step) && !self.declined.contains(&step)
+    }
+}
+
+struct Pipeline<'a> {
+    unit: &'a Unit,
+    settings: Settings<'a>,
+    out: Optimized,
+    /// The estimate for the best version so far, and its bytes once they have been asked for.
+    worth: (u64, Option<u64>),
+    /// The cost of what was inlined, which the source had too.
+    inherited: u64,
+    lap: Instant,
+}
+
+/// Optimizes a function. The result depends on the arguments alone.
+pub fn optimize(unit: &Unit, settings: Settings) -> Result<Optimized, TooDeep> {
+    let mut this = Pipeline {
+        unit,
+        settings,
+        out: Optimized::default(),
+        worth: (0, None),
+        inherited: 0,
+        lap: Instant::now(),
+    };
+    if settings.budget == Budget::ROUNDTRIP {
+        let (cfg, ..) = this.saturate(None)?;
+        this.push("roundtrip", cfg, Vec::new(), Premise::None, true);
+        return Ok(this.out);
+    }
+    this.worth.0 = this.estimate(&unit.cfg);
+    this.reshape();
+    this.lap("reshape");
+    if settings.allows("saturation") {
+        let (cfg, names, _) = this.saturate(None)?;
+        this.offer("saturation", cfg, names, Premise::None);
+    }
+    if settings.costs.goal == Goal::Size {
+        this.shrink();
+        this.lap("reshape");
+    }
+    if settings.rules.has_trusted() && settings.allows("trust") {
+        let (cfg, mut trusted) = settings.rules.declare(unit, this.current());
+        let calls = |cfg: &Cfg| cfg.values.values().any(|def| settings.rules.is_declared(def.op));
+        let (called, (cfg, names, axioms)) = (calls(&cfg), this.saturate(Some(&cfg))?);
+        trusted.extend(axioms);
+        if !trusted.is_empty() {
+            let premise = Premise::Trust(trusted, called || calls(&cfg));
+            this.offer("trust", cfg, names, premise);
+        }
+    }
+    Ok(this.out)
+}
+
+impl Pipeline<'_> {
+    fn current(&self) -> &Cfg {
+        self.out.changes.last().map_or(&self.unit.cfg, |change| &change.cfg)
+    }
+
+    fn lap(&mut self, phase: &'static str) {
+        self.out.times.push((phase, std::mem::replace(&mut self.lap, Instant::now()).elapsed()));
+    }
+
+    /// Even for speed, code that is not needed costs something.
+    fn estimate(&self, cfg: &Cfg) -> u64 {
+        let costs = self.settings.costs;
+        let growth = if costs.goal == Goal::Speed { costs.size(cfg) * Costs::GROWTH } else { 0 };
+        (costs.price(cfg) + growth).saturating_sub(self.inherited)
+    }
+
+    fn push(
+        &mut self,
+        step: &'static str,
+        cfg: Cfg,
+        names: Vec<String>,
+        premise: Premise,
+        stands: bool,
+    ) {
+        let cost = self.settings.costs.price(&cfg).saturating_sub(self.inherited);
+        self.out.changes.push(Change { cfg, step, names, premise, cost, stands });
+    }
+
+    /// Takes a version if it is better than the best, and else drops it with the steps that only led up to it.
+    fn offer(
+        &mut self,
+        step: &'static str,
+        cfg: Cfg,
+        names: Vec<String>,
+        premise: Premise,
+    ) -> bool {
+        let (estimate, mut bytes) = (self.estimate(&cfg), None);
+        let mut is_better = estimate < self.worth.0;
+        if let Some(back_end) =
+            self.settings.back_end.filter(|_| is_better && self.settings.costs.goal == Goal::Size)
+        {
+            let best = self
+                .out
+                .changes
+                .iter()
+                .rfind(|change| change.stands)
+                .map_or(&self.unit.cfg, |change| &change.cfg);
+            self.worth.1 = self.worth.1.or_else(|| back_end(best));
+            bytes = self.worth.1.and_then(|_| back_end(&cfg));
+            is_better = bytes < self.worth.1 && bytes.is_some() || self.worth.1.is_none();
+        }
+        if is_better {
+            self.worth = (estimate, bytes);
+            self.push(step, cfg, names, premise, true);
+        }
+        while self.out.changes.pop_if(|change| !change.stands).is_some() {}
+        is_better
+    }
+
+    /// Offers another shape. A copy for speed is worth what the facts make of it.
+    fn attempt(&mut self, step: &'static str, shape: impl FnOnce(&Cfg) -> Option<Cfg>) -> bool {
+        self.settings.allows(step).then(|| shape(self.current())).flatten().is_some_and(|cfg| {
+            let is_copied = self.settings.costs.goal == Goal::Speed && step != "facts";
+            let simpler = is_copied.then(|| facts::simplify(self.unit, &cfg)).flatten();
+            self.offer(step, simpler.unwrap_or(cfg), vec![step.into()], Premise::None)
+        })
+    }
+
+    fn repeat(&mut self, step: &'static str, shape: impl Fn(&Cfg) -> Option<Cfg>) {
+        (0..self.settings.budget.rounds.min(3)).all(|_| self.attempt(step, &shape));
+    }
+
+    fn replace_calls(&mut self) {
+        let (unit, settings) = (self.unit, self.settings);
+        if let Some(cfg) = settings.allows("tail-recursion").then(|| inline::recur(unit)).flatten()
+        {
+            self.offer("tail-recursion", cfg, vec!["tail-recursion".into()], Premise::Recursion);
+        } else if let Some((cfg, calls, inherited)) = inline::inline(unit, settings) {
+            let is_partial = |call: &Inlined| {
+                unit.callees[call.callee].blocks.keys().any(|block| !call.kept[block])
+            };
+            let kinds = [("inlining", false), ("partial-inlining", true)].into_iter();
+            let names = kinds
+                .filter(|kind| calls.iter().any(|call| is_partial(call) == kind.1))
+                .map(|kind| kind.0.into());
+            self.inherited = inherited;
+            if !self.offer("calls", cfg, names.collect(), Premise::Inlining(calls)) {
+                self.inherited = 0;
+            }
+        }
+    }
+
+    fn reshape(&mut self) {
+        let (unit, costs) = (self.unit, self.settings.costs);
+        self.replace_calls();
+        self.attempt("facts", |cfg| facts::simplify(unit, cfg));
+        self.attempt("demanded-bits", |cfg| demanded::narrow(cfg, costs));
+        if self.current().has_cycle() {
+            self.reshape_loops();
+        }
+        if costs.goal == Goal::Speed {
+            self.attempt("branch-fusion", |cfg| specialize::fuse_branches(unit, cfg, costs));
+        }
+    }
+
+    fn reshape_loops(&mut self) {
+        let (settings, costs) = (self.settings, self.settings.costs);
+        if let Some(cfg) =
+            settings.allows("entire-loop").then(|| counters::close(self.current())).flatten()
+        {
+            self.push("entire-loop", cfg, vec!["entire-loop".into()], Premise::None, false);
+        }
+        self.attempt("entire-loop", counters::skip_to_last);
+        while self.out.changes.pop_if(|change| !change.stands).is_some() {}
+        if let Some((cfg, block, first)) =
+            settings.allows("loop-fusion").then(|| fuse::fuse(self.current())).flatten()
+        {
+            self.offer(
+                "loop-fusion",
+                cfg,
+                vec!["loop-fusion".into()],
+                Premise::Fusion(block, first),
+            );
+        }
+        if costs.goal == Goal::Speed {
+            self.attempt("inter-loop", counters::join_rows);
+            self.repeat("loop-factoring", |cfg| variables::change(cfg, true));
+            self.repeat("loop-distribution", |cfg| variables::change(cfg, false));
+            self.attempt("peeling", |cfg| specialize::peel(cfg, costs));
+            self.attempt("branch-hoisting", |cfg| specialize::hoist_branches(cfg, costs));
+        }
+    }
+
+    /// The selected version, the axioms behind it, and the trusted ones that fired. Those apply only to a function
+    /// whose calls are as declared.
+    fn saturate(
+        &mut self,
+        declared: Option<&Cfg>,
+    ) -> Result<(Cfg, Vec<String>, Vec<String>), TooDeep> {
+        let Settings { rules, costs, budget, .. } = self.settings;
+        let mut laps = Vec::new();
+        let mut lap = |phase| laps.push((phase, Instant::now()));
+        let scaffold = Scaffold::new(declared.unwrap_or(self.current()))?;
+        let peg = Peg::new(&scaffold);
+        lap("build");
+        let mut epeg = EPeg::new(&scaffold, &peg, rules);
+        let saturated = epeg.saturate(budget, declared.is_some());
+        lap("saturate");
+        let selection = place::select(&epeg, costs, budget);
+        lap("select");
+        let result = (
+            selection.selected.revert(&scaffold),
+            epeg.axioms_at(&selection.changed),
+            epeg.trusted(),
+        );
+        lap("revert");
+        (self.out.saturated, self.out.optimal) = (saturated, selection.is_optimal);
+        for (phase, end) in laps {
+            self.out.times.push((phase, end - std::mem::replace(&mut self.lap, end)));
+        }
+        Ok(result)
+    }
+
+    fn shrink(&mut self) {
+        let (unit, Settings { costs, budget, back_end, .. }) = (self.unit, self.settings);
+        let knob =
+            |name: &str, default: i64| std::env::var(name).map_or(default, |v| v.parse().unwrap());
+        self.attempt("facts", |cfg| facts::reuse_arms(unit, cfg));
+        self.repeat("sharing", |cfg| hoist::hoist(unit, cfg));
+        // A back end can be shown the more careful and the bolder choices too.
+        let (margins, groups): (&[i64], &[usize]) = if back_end.is_some() {
+            (&[16, 4, 0], &[16, 8, 4])
+        } else {
+            (&[knob("PM", 4)], &[knob("PR", 8) as usize])
+        };
+        for &margin in margins {
+            let merge = |cfg: &Cfg| merge::merge(unit, cfg, costs, margin);
+            self.attempt("merging", |cfg| {
+                std::iter::successors(merge(cfg), merge).take(2 * budget.rounds as usize).last()
+            });
+        }
+        groups.iter().for_each(|&least| {
+            _ = self.attempt("rebasing", |cfg| rebase::rebase(cfg, costs, least))
+        });
+    }
+}
