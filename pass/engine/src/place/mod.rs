@@ -66,7 +66,7 @@ impl Sites {
 
 pub struct Selection {
     pub selected: Selected,
-    /// The classes that are come by in another way than in the source.
+    /// The classes that are come by in another way than in the source, or no longer.
     pub changed: FxHashSet<Id>,
     pub is_optimal: bool,
 }
@@ -80,8 +80,12 @@ pub fn select(epeg: &EPeg, costs: &Costs, budget: Budget) -> Selection {
         let live = selector.solve();
         match checker.check(&selector, &live) {
             Ok(stripped) => {
-                let changed = live.iter().filter(|&&item| !selector.keeps_incumbent(item));
-                let class = |&item: &Item| {
+                let mut is_kept = vec![false; sites.sites.len()];
+                live.iter().for_each(|&item| is_kept[item] = selector.keeps_incumbent(item));
+                let source =
+                    (0..sites.sites.len()).filter(|&item| sites.sites[item].stands_for.is_some());
+                let changed = source.chain(live.iter().copied()).filter(|&item| !is_kept[item]);
+                let class = |item: Item| {
                     let Site { class, place, stands_for } = sites.sites[item];
                     let test = || {
                         Some(epeg.class_at(

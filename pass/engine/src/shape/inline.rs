@@ -6,6 +6,10 @@ use pegopt_peg::{Block, Cfg, Costs, Inlined, Loose, Op, Unit, Value};
 
 /// The most instructions in the start of a callee that is copied.
 const MAX_HEAD: usize = 12;
+/// The most instructions in a callee that is copied whole.
+const MAX_WHOLE: u64 = 120;
+/// A call is not worth saving if the callee costs more than so many times as much.
+const MAX_RATIO: f64 = 10.0;
 /// A function may grow by so many instructions, and by a quarter of its size.
 const ALLOWANCE: u64 = 400;
 
@@ -73,7 +77,9 @@ pub fn inline(unit: &Unit, settings: crate::Settings) -> Option<(Cfg, Vec<Inline
             settings.allows("partial-inlining").then(|| head(callee)),
         ];
         let all = all.into_iter().flatten().filter(|kept| kept[callee.entry()]);
-        all.map(|kept| part(callee, costs, kept)).collect::<Vec<Part>>()
+        all.map(|kept| part(callee, costs, kept))
+            .filter(|part| part.size <= MAX_WHOLE * u64::from(Costs::SIMPLE))
+            .collect::<Vec<Part>>()
     };
     let parts: Vec<Vec<Part>> = unit.callees.iter().map(parts).collect();
     let mut offers: Vec<(f64, Block, Value, usize, &Part)> = Vec::new();
@@ -94,6 +100,7 @@ pub fn inline(unit: &Unit, settings: crate::Settings) -> Option<(Cfg, Vec<Inline
             };
             let best = parts[callee]
                 .iter()
+                .filter(|part| part.cost as f64 * data.frequency <= MAX_RATIO * overhead)
                 .max_by(|a, b| gain(a).total_cmp(&gain(b)))
                 .filter(|&part| gain(part) > 0.0);
             offers.extend(
