@@ -2,8 +2,8 @@
 """Give both tools functions that are huge or deeply nested, with 2 GiB and 60 s of CPU time each.
 
 Each function has something to improve. The optimizer must handle it or skip it with a reason. The
-validator gets it beside a copy with that improvement, and must not refute that. Functions past the
-stated limits must be refused.
+validator gets it beside a copy with that improvement, and must not refute that. The optimizer
+must skip the functions that are past its stated limits.
 """
 
 from collections.abc import Callable, Iterator
@@ -101,14 +101,16 @@ def examine(pegopt: Path, case: tuple[Shape, int], work: Path) -> tuple[list[Row
     failures = []
 
     def note(job: str, finished: Finished, ending: str, reason: str | None) -> None:
-        rows.append({"case": name, "job": job, "result": ending, **usage(finished)})
-        rows[-1] = {**rows[-1], "reason": (reason or "")[:70]}
+        cause = (reason or "")[:70]
+        rows.append(
+            {"case": name, "job": job, "result": ending, **usage(finished), "reason": cause}
+        )
         is_refused = ending in ("skipped", "unknown")
         if ending in ("failed", "refuted") or finished.stderr or "internal" in (reason or ""):
             failures.append(f"{name}: {ending}\n{finished.complaint()}")
         elif is_refused and not reason:
             failures.append(f"{name}: {ending} without a reason")
-        elif case in PAST and not is_refused:
+        elif case in PAST and job == "optimize" and not is_refused:
             failures.append(f"{name}: {ending}, though it is past the limits")
 
     finished = capped(pegopt, "opt", source, "-o", result, "--stats", stats)

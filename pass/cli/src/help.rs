@@ -19,6 +19,11 @@ Examples:
   pegopt opt --size --effort max --stats stats.jsonl menu.ll -o menu.bc
   clang-22 -O2 -c -emit-llvm examples/menu.c -o - | pegopt opt -";
 
+pub const EXPLAIN: &str = "\
+Examples:
+  pegopt explain menu.ll
+  pegopt explain menu.ll --only draw_menu --pruned --epeg - | dot -Tsvg -o epeg.svg";
+
 pub const VALIDATE: &str = "\
 Examples:
   pegopt validate menu.ll menu.opt.ll

@@ -2,6 +2,7 @@
 
 mod axioms;
 mod doctor;
+mod explain;
 mod fatal;
 mod files;
 mod help;
@@ -33,6 +34,9 @@ enum Command {
     /// Optimize a module, as the plugin does in opt
     #[command(after_help = help::OPT)]
     Opt(opt::Arguments),
+    /// Say which steps and axioms improve each function, and draw its graphs
+    #[command(after_help = help::EXPLAIN)]
+    Explain(explain::Arguments),
     /// Check that transformed functions refine the originals
     #[command(after_help = help::VALIDATE)]
     Validate(validate::Arguments),
@@ -103,6 +107,7 @@ fn run(arguments: Arguments) -> Result<Status, Error> {
     };
     match command {
         Command::Opt(arguments) => opt::run(arguments),
+        Command::Explain(arguments) => explain::run(arguments),
         Command::Validate(arguments) => validate::run(&arguments),
         Command::Report(arguments) => report::run(&arguments),
         Command::Snapshot(arguments) => snapshot::run(arguments),

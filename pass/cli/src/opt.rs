@@ -1,8 +1,10 @@
 //! `pegopt opt`.
 
-use std::path::PathBuf;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 
 use inkwell::context::Context;
+use inkwell::module::Module;
 use inkwell::targets::{InitializationConfig, Target};
 use pegopt::{Effort, Goal, Options, Pass};
 
@@ -40,6 +42,21 @@ pub struct Tuning {
     /// Keep changes without proving them
     #[arg(long)]
     unchecked: bool,
+    /// Switch off an axiom, a family of axioms or a transformation
+    #[arg(long, value_name = "NAME")]
+    disable: Vec<String>,
+    /// Optimize only the functions with these names
+    #[arg(long, value_name = "FUNCTION")]
+    only: Vec<String>,
+    /// Optimize only the first N functions, and name the last of them
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
+    /// The most threads that work at once
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// Put each improved function's code, before and after, in the statistics
+    #[arg(long, requires = "stats")]
+    listings: bool,
     /// Append a line of JSON for each function
     #[arg(long, value_name = "FILE")]
     stats: Option<PathBuf>,
@@ -53,6 +70,11 @@ impl Tuning {
         options.axioms = self.axioms;
         options.roundtrip = self.roundtrip;
         options.unchecked = self.unchecked;
+        options.disabled = self.disable;
+        options.only = self.only;
+        options.limit = self.limit;
+        options.threads = self.threads;
+        options.listings = self.listings;
         options.stats = self.stats;
         options
     }
@@ -64,10 +86,17 @@ pub fn pass(options: &Options) -> Result<Pass, Error> {
     Ok(Pass::new(options)?)
 }
 
+/// Fails if `--only` names a function that the module does not define.
+pub fn require_named(module: &Module, options: &Options, path: &Path) -> Result<(), Error> {
+    options.only.iter().try_for_each(|name| crate::validate::required(module, name, path).map(drop))
+}
+
 pub fn run(arguments: Arguments) -> Result<Status, Error> {
     let context = Context::create();
     let module = files::read(&context, &arguments.input)?;
-    pass(&arguments.tuning.options())?.run(&module);
+    let options = arguments.tuning.options();
+    require_named(&module, &options, &arguments.input)?;
+    pass(&options)?.run(&module);
     files::write(&module, &arguments.output)?;
     Ok(Status::Fine)
 }

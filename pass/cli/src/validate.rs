@@ -154,7 +154,7 @@ pub fn two_modules<'ctx>(
     }
 }
 
-fn required<'ctx>(
+pub fn required<'ctx>(
     module: &Module<'ctx>,
     name: &str,
     path: &Path,

@@ -19,6 +19,7 @@
 
 mod budget;
 mod epeg;
+mod explain;
 mod pipeline;
 mod place;
 mod select;
@@ -26,4 +27,5 @@ mod shape;
 
 pub use budget::{Budget, Strategy};
 pub use epeg::Rules;
+pub use explain::{Graph, GraphNode, Saturation};
 pub use pipeline::{BackEnd, Change, Optimized, Premise, Settings, TRANSFORMATIONS, optimize};

@@ -8,7 +8,7 @@ use crate::epeg::EPeg;
 use crate::shape::{
     counters, demanded, facts, fuse, hoist, inline, merge, rebase, specialize, variables,
 };
-use crate::{Budget, Rules, place};
+use crate::{Budget, Rules, Saturation, explain, place};
 
 /// The names of the steps that can change a function.
 pub const TRANSFORMATIONS: [&str; 18] = [
@@ -77,6 +77,8 @@ pub struct Optimized {
     pub optimal: bool,
     /// The time that each phase took; a phase may be listed more than once.
     pub times: Vec<(&'static str, Duration)>,
+    /// An account of each saturation, if the settings ask for that.
+    pub saturations: Vec<Saturation>,
 }
 
 /// Gives the bytes of a function's machine code.
@@ -95,12 +97,14 @@ pub struct Settings<'a> {
     pub back_end: Option<BackEnd<'a>>,
     /// The [steps](Change::step) to leave out.
     pub declined: &'a [&'static str],
+    /// Whether to give an account of each saturation, which takes many more of them.
+    pub explains: bool,
 }
 
 impl<'a> Settings<'a> {
     /// Every step, judged by its costs.
     pub fn new(rules: &'a Rules, costs: &'a Costs, budget: Budget) -> Settings<'a> {
-        Settings { rules, costs, budget, back_end: None, declined: &[] }
+        Settings { rules, costs, budget, back_end: None, declined: &[], explains: false }
     }
 
     pub(crate) fn allows(&self, step: &str) -> bool {
@@ -306,7 +310,7 @@ impl Pipeline<'_> {
         let mut epeg = EPeg::new(&scaffold, &peg, rules);
         let saturated = epeg.saturate(budget, declared.is_some());
         lap("saturate");
-        let selection = place::select(&epeg, costs, budget);
+        let selection = place::select(&epeg, costs, budget, false);
         lap("select");
         let result = (
             selection.selected.revert(&scaffold),
@@ -314,6 +318,8 @@ impl Pipeline<'_> {
             epeg.trusted(),
         );
         lap("revert");
+        let explain = || explain::saturation(&scaffold, &peg, self.settings, declared.is_some());
+        self.out.saturations.extend(self.settings.explains.then(explain));
         (self.out.saturated, self.out.optimal) = (saturated, selection.is_optimal);
         for (phase, end) in laps {
             self.out.times.push((phase, end - std::mem::replace(&mut self.lap, end)));

@@ -33,21 +33,30 @@ cl::opt<std::string> Threads("pegopt-threads", cl::desc("The most threads that w
                              cl::cat(Category));
 cl::list<std::string> Axioms("pegopt-axioms", cl::desc("Use the axioms of this file too"), cl::value_desc("file"),
                              cl::cat(Category));
+cl::list<std::string> Disable("pegopt-disable", cl::desc("Switch off an axiom or a transformation"),
+                              cl::value_desc("name"), cl::cat(Category));
+cl::list<std::string> Only("pegopt-only", cl::desc("Optimize only the functions with these names"),
+                           cl::value_desc("function"), cl::cat(Category));
+cl::opt<std::string> Limit("pegopt-limit", cl::desc("Optimize only so many functions, and name the last of them"),
+                           cl::value_desc("number"), cl::cat(Category));
+cl::opt<bool> Listings("pegopt-listings", cl::desc("Put each improved function's code in the statistics"),
+                       cl::cat(Category));
 cl::opt<std::string> Stats("pegopt-stats", cl::desc("Append a line of JSON for each function"),
                            cl::value_desc("file"), cl::cat(Category));
 
 /// The flags come first, so that the pass's own parameters override them.
 std::shared_ptr<RustPass> configure(StringRef Own) {
   std::vector<std::string> Parameters;
-  for (cl::opt<bool> *Flag : {&Speed, &Size, &Roundtrip, &Unchecked})
+  auto Name = [](cl::Option *Flag) { return Flag->ArgStr.substr(strlen("pegopt-")).str(); };
+  for (cl::opt<bool> *Flag : {&Speed, &Size, &Roundtrip, &Unchecked, &Listings})
     if (*Flag)
-      Parameters.push_back(Flag->ArgStr.substr(strlen("pegopt-")).str());
-  if (Effort.getNumOccurrences())
-    Parameters.push_back("effort=" + Effort);
-  if (Threads.getNumOccurrences())
-    Parameters.push_back("threads=" + Threads);
-  for (const std::string &File : Axioms)
-    Parameters.push_back("axioms=" + File);
+      Parameters.push_back(Name(Flag));
+  for (cl::opt<std::string> *Flag : {&Effort, &Threads, &Limit})
+    if (Flag->getNumOccurrences())
+      Parameters.push_back(Name(Flag) + "=" + *Flag);
+  for (cl::list<std::string> *Flag : {std::addressof(Axioms), std::addressof(Disable), std::addressof(Only)})
+    for (const std::string &Value : *Flag)
+      Parameters.push_back(Name(Flag) + "=" + Value);
   for (StringRef Parameter : split(Own, ';'))
     Parameters.push_back(Parameter.str());
   auto Pointers = map_to_vector(Parameters, [](const std::string &P) { return P.c_str(); });
@@ -90,6 +99,9 @@ struct PegoptPass : PassInfoMixin<PegoptPass> {
         if (F.hasLocalLinkage() && !F.hasComdat() && !F.use_empty())
           Local.push_back(&F);
       }
+    if (!All.empty() && all_of(All, [](Function *F) { return F->hasOptNone(); }) && !(Superseded && *Superseded))
+      errs() << "pegopt: note: nothing is optimized in " << M.getSourceFileName()
+             << ", since every function is optnone; clang makes them so at -O0, which is its default\n";
     bool Touched = false;
     for (ArrayRef<Function *> Left = All; !Left.empty();) {
       size_t Count = 0;

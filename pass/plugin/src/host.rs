@@ -9,7 +9,7 @@ use std::path::Path;
 use inkwell::llvm_sys::core::{LLVMDisposeMessage, LLVMGetGlobalParent};
 use inkwell::llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
 use inkwell::module::Module;
-use inkwell::values::FunctionValue;
+use inkwell::values::{AsValueRef, FunctionValue};
 use pegopt_llvm::Analyses;
 
 use crate::pass::guarded;
@@ -78,6 +78,14 @@ impl Watcher<'_> {
     }
 }
 
+/// The name of the source file of a function's module.
+pub(crate) fn source_file(function: FunctionValue) -> String {
+    // SAFETY: a function is in a module, which is only borrowed.
+    let module =
+        ManuallyDrop::new(unsafe { Module::new(LLVMGetGlobalParent(function.as_value_ref())) });
+    module.get_source_file_name().to_string_lossy().into()
+}
+
 /// The shell's way to end the process with a message.
 type Fail = extern "C" fn(*const c_char) -> !;
 
@@ -144,17 +152,12 @@ unsafe extern "C" fn pegopt_watcher_step(
 ) -> bool {
     // SAFETY: the shell passes a string, a function and perhaps a module, and goes on owning them.
     let step = || unsafe {
-        let [module, pair] = [LLVMGetGlobalParent(function), pair]
-            .map(|raw| (!raw.is_null()).then(|| ManuallyDrop::new(Module::new(raw))));
+        let pair = (!pair.is_null()).then(|| ManuallyDrop::new(Module::new(pair)));
         let function = FunctionValue::new(function).expect("a function");
-        let module = module
-            .as_ref()
-            .map(|module| module.get_source_file_name().to_string_lossy())
-            .unwrap_or_default();
         watcher.step(
             &CStr::from_ptr(pass).to_string_lossy(),
             &function.get_name().to_string_lossy(),
-            &module,
+            &source_file(function),
             pair.as_deref(),
         )
     };

@@ -36,6 +36,12 @@ pub struct Options {
     pub unchecked: bool,
     /// Axioms, families of axioms and transformations to leave out.
     pub disabled: Vec<String>,
+    /// If there are any, the names of the only functions to optimize.
+    pub only: Vec<String>,
+    /// How many functions to optimize, from the first on.
+    pub limit: Option<usize>,
+    /// Put the code of each improved function, before and after, in the statistics.
+    pub listings: bool,
     /// How much of the method to use.
     pub strategy: Strategy,
     /// The most threads that work at once. Without a number, it is that of the processors, up to four.
@@ -50,7 +56,7 @@ pub struct Options {
 #[expect(missing_docs, reason = "the messages say it")]
 pub enum SetupError {
     #[error(
-        "unknown parameter `{0}`; the valid ones are speed, size, effort=fast|default|max, axioms=FILE, roundtrip, unchecked, disable=NAME, threads=N and strategy=rewrite|greedy|solver"
+        "unknown parameter `{0}`; the valid ones are speed, size, effort=fast|default|max, axioms=FILE, roundtrip, unchecked, disable=NAME, only=FUNCTION, limit=N, listings, threads=N and strategy=rewrite|greedy|solver"
     )]
     Parameter(String),
     #[error("unknown effort `{0}`; the valid ones are fast, default and max")]
@@ -96,6 +102,11 @@ impl Options {
             (_, Some(("effort", effort))) => self.effort = effort.parse()?,
             (_, Some(("axioms", path))) if !path.is_empty() => self.axioms.push(path.into()),
             (_, Some(("disable", name))) => self.disabled.push(name.into()),
+            (_, Some(("only", name))) if !name.is_empty() => self.only.push(name.into()),
+            (_, Some(("limit", count))) if let Ok(count) = count.parse() => {
+                self.limit = Some(count)
+            }
+            ("listings", _) => self.listings = true,
             (_, Some(("threads", count))) if let Ok(count) = count.parse() => {
                 self.threads = Some(count)
             }

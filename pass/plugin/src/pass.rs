@@ -14,9 +14,11 @@ use pegopt_llvm::{Analyses, CostTables, Invalid, Lifted, Unsupported, has_attrib
 use pegopt_peg::{Costs, Goal, Peg, Scaffold, TooDeep, Unit};
 
 use crate::options::checked_theory;
-use crate::stats::{JsonLines, Outcome, Record};
+use crate::remark::remark;
+use crate::scope::{Excluded, Scope};
+use crate::stats::{JsonLines, Outcome, Record, listing};
 use crate::workers::{self, Shared};
-use crate::{Effort, Options, SetupError};
+use crate::{Effort, Explanation, Options, SetupError};
 
 /// The pass, configured.
 pub struct Pass {
@@ -30,6 +32,10 @@ pub struct Pass {
     declared: Vec<Declared>,
     tables: CostTables,
     stats: Option<JsonLines>,
+    scope: Scope,
+    lists: bool,
+    /// Present while they are asked for.
+    pub(crate) explanations: Option<Vec<Explanation>>,
 }
 
 /// Why a function was skipped.
@@ -39,6 +45,8 @@ enum Skip {
     OptNone,
     #[error("the bisection limit was reached")]
     Bisected,
+    #[error(transparent)]
+    Excluded(#[from] Excluded),
     #[error(transparent)]
     Unsupported(#[from] Unsupported),
     #[error(transparent)]
@@ -112,6 +120,9 @@ impl Pass {
             declared: theory.functions,
             tables: CostTables::default(),
             stats,
+            scope: Scope::new(options),
+            lists: options.listings,
+            explanations: None,
         })
     }
 
@@ -122,14 +133,16 @@ impl Pass {
         functions: &[(FunctionValue, bool)],
         analyses: Analyses,
     ) -> Vec<bool> {
-        let name = |function: FunctionValue| function.get_name().to_string_lossy().into();
-        let mut records: Vec<Record> =
-            functions.iter().map(|f| Record { function: name(f.0), ..Record::default() }).collect();
+        let mut records: Vec<Record> = functions.iter().map(|f| Record::new(f.0)).collect();
+        let admitted: Vec<_> = functions.iter().map(|f| self.scope.admit(f.0)).collect();
         let mut tables = std::mem::take(&mut self.tables);
-        let read = functions.iter().zip(&mut records).map(|(&(function, is_allowed), record)| {
-            is_allowed.then_some(()).ok_or(Skip::Bisected)?;
-            attempt(|| self.read(function, analyses, &mut tables, record))
-        });
+        let read = functions.iter().zip(&mut records).zip(admitted).map(
+            |((&(function, is_allowed), record), admitted)| {
+                is_allowed.then_some(()).ok_or(Skip::Bisected)?;
+                admitted?;
+                attempt(|| self.read(function, analyses, &mut tables, record))
+            },
+        );
         let read: Vec<Result<(Lifted, Costs), Skip>> = read.collect();
         let jobs: Vec<(&Lifted, &Costs)> =
             read.iter().flatten().map(|(lifted, costs)| (lifted, costs)).collect();
@@ -138,12 +151,17 @@ impl Pass {
         });
 
         let (mut drafts, mut found) = (Vec::new(), found.iter());
-        let mut stale = vec![false; functions.len()];
-        for ((read, record), stale) in read.iter().zip(&mut records).zip(&mut stale) {
+        let (mut stale, mut explanations) = (vec![false; functions.len()], Vec::new());
+        for (((read, record), stale), (function, _)) in
+            read.iter().zip(&mut records).zip(&mut stale).zip(functions)
+        {
             let skip =
                 read.as_ref().map(|(lifted, _)| (lifted, found.next().expect("one for each job")));
+            let result = skip.ok().and_then(|(lifted, found)| Some((lifted, found.as_ref().ok()?)));
             let (written, skip) = match skip {
                 Ok((lifted, Ok(improved))) => {
+                    record.before =
+                        (self.lists && improved.body.is_some()).then(|| listing(*function));
                     let start = Instant::now();
                     let draft = improved
                         .body
@@ -167,17 +185,22 @@ impl Pass {
                 (record.outcome, record.used) = (Outcome::Skipped, Vec::new());
                 (record.reason, record.cost_after) = (Some(skip.to_string()), record.cost_before);
             }
+            explanations
+                .extend(self.explanations.is_some().then(|| Explanation::new(record, result)));
         }
         drafts.into_iter().for_each(|draft| draft.commit());
         drop(read);
         self.tables = tables;
-        records.iter().for_each(|record| self.report(record));
+        self.explanations.iter_mut().for_each(|all| all.append(&mut explanations));
+        functions.iter().zip(records).for_each(|(f, record)| self.report(f.0, record));
         stale
     }
 
-    fn report(&mut self, record: &Record) {
+    fn report(&mut self, function: FunctionValue, mut record: Record) {
         log::info!("{record:?}");
-        if let Some(Err(error)) = self.stats.as_mut().map(|stats| stats.append(record)) {
+        remark(function, &record);
+        record.after = record.before.is_some().then(|| listing(function));
+        if let Some(Err(error)) = self.stats.as_mut().map(|stats| stats.append(&record)) {
             warn(format_args!("no more statistics are written: {error}"));
             self.stats = None;
         }
@@ -215,6 +238,7 @@ impl Pass {
         let back_end = |cfg: &_| host.code_bytes(cfg);
         let mut settings = Settings::new(&self.rules, costs, self.budget);
         settings.back_end = self.compiles.then_some(&back_end);
+        settings.explains = self.explanations.is_some();
         Ok(improve(unit, settings, self.checks.then_some(host as &dyn Host))?)
     }
 }

@@ -6,6 +6,7 @@ use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
+use inkwell::values::{AnyValue, FunctionValue};
 use pegopt_driver::Improved;
 use serde::Serialize;
 
@@ -36,9 +37,38 @@ pub struct Record {
     /// What the change takes on trust.
     pub trusted: Vec<String>,
     pub ms: BTreeMap<&'static str, f64>,
+    /// The source file of the function's module.
+    pub module: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub before: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub after: Option<String>,
+}
+
+/// A function's text, without comments and debug records.
+pub fn listing(function: FunctionValue) -> String {
+    let text = function.print_to_string();
+    let text = text.to_string_lossy();
+    let is_code = |line: &&str| {
+        !line.is_empty() && !line.starts_with(';') && !line.trim_start().starts_with("#dbg_")
+    };
+    let lines = text.lines().filter(is_code).map(|line| match line.rsplit_once("; preds = ") {
+        Some((label, _)) if !line.starts_with(' ') => label.trim_end(),
+        _ => line,
+    });
+    lines.flat_map(|line| [line, "\n"]).collect()
 }
 
 impl Record {
+    pub fn new(function: FunctionValue) -> Record {
+        let module = crate::host::source_file(function);
+        Record {
+            function: function.get_name().to_string_lossy().into(),
+            module,
+            ..Record::default()
+        }
+    }
+
     pub fn spent(&mut self, phase: &'static str, time: Duration) {
         let ms = self.ms.entry(phase).or_default();
         *ms = ((*ms * 1000.0).round() + time.as_micros() as f64) / 1000.0;

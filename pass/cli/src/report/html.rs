@@ -58,15 +58,29 @@ fn tally<'a>(f: &mut Formatter, title: &str, names: impl Iterator<Item = &'a str
     rest(f, counts.len())
 }
 
+/// The text without the numbers of values, blocks and metadata, which any change shifts.
+fn unnumbered(text: &str) -> String {
+    let mut previous = '\n';
+    let is_kept = |&c: &char| {
+        let is_number = c.is_ascii_digit() && matches!(previous, '%' | '!' | '\n');
+        previous = if is_number { previous } else { c };
+        !is_number
+    };
+    text.chars().filter(is_kept).collect()
+}
+
 fn side_by_side(f: &mut Formatter, before: &str, after: &str) -> Result {
     writeln!(f, "<table class=listing><tr><th>before<th>after")?;
-    let (diff, mut lines) = (TextDiff::from_lines(before, after), 0);
+    let masked = [before, after].map(unnumbered);
+    let [old, new] = masked.each_ref().map(|text| Vec::from_iter(text.split('\n')));
+    let [before, after] = [before, after].map(|text| Vec::from_iter(text.split('\n')));
+    let (diff, mut lines) = (TextDiff::from_slices(&old, &new), 0);
     for (index, group) in diff.grouped_ops(CONTEXT).iter().enumerate() {
         if index > 0 {
             writeln!(f, "<tr><td colspan=2 class=gap>⋯")?;
         }
         for (tag, old, new) in group.iter().map(|change| change.as_tag_tuple()) {
-            let sides = [("old", &diff.old_slices()[old]), ("new", &diff.new_slices()[new])];
+            let sides = [("old", &before[old]), ("new", &after[new])];
             for row in 0..sides[0].1.len().max(sides[1].1.len()) {
                 lines += 1;
                 if lines > MAX_LINES {

@@ -10,6 +10,7 @@
 mod alias;
 mod analysis;
 mod matcher;
+mod picture;
 mod polynomial;
 mod rules;
 mod saturate;
@@ -23,6 +24,7 @@ use smallvec::SmallVec;
 pub use alias::Content;
 use analysis::Analyzer;
 pub use analysis::Knowledge;
+pub use picture::Mark;
 pub use rules::Rules;
 
 /// An operator applied to classes.

@@ -5,7 +5,7 @@ use pegopt_peg::{Cfg, Loop, Op, Unit};
 use rustc_hash::FxHashMap;
 
 /// A set of axioms, ready to be applied to any number of functions.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Rules {
     by_root: FxHashMap<Op, Vec<Prepared>>,
     /// The transformations that are switched off.
@@ -14,7 +14,7 @@ pub struct Rules {
     pub(crate) functions: Vec<Declared>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Prepared {
     pub name: std::sync::Arc<str>,
     pub rule: Rule,
@@ -112,6 +112,16 @@ impl Rules {
             self.by_root.values_mut().map(|rules| rules.extract_if(.., is_named).count()).sum();
         self.disabled.push(name.into());
         removed > 0 || crate::TRANSFORMATIONS.contains(&name)
+    }
+
+    /// The same, with no other axioms than these. The normal form of polynomials counts as one.
+    pub(crate) fn only(&self, names: &[&str]) -> Rules {
+        let mut only = self.clone();
+        only.by_root
+            .values_mut()
+            .for_each(|rules| rules.retain(|rule| names.contains(&&*rule.name)));
+        only.disabled.extend((!names.contains(&"polynomials")).then(|| "polynomials".into()));
+        only
     }
 
     pub(crate) fn allows(&self, transformation: &str) -> bool {

@@ -18,7 +18,7 @@ use pegopt_peg::{Costs, Op, Place, Selected, Type, Value};
 use rustc_hash::FxHashSet;
 
 use crate::Budget;
-use crate::epeg::EPeg;
+use crate::epeg::{EPeg, Mark};
 use crate::select::{Item, Problem, Selector};
 
 /// How a site comes by its value. What it needs lists its operands first.
@@ -62,6 +62,19 @@ impl Sites {
         let (way, operands) = self.ways[choice];
         (way, &self.problem.needs(choice)[..operands])
     }
+
+    /// The class of a site and its way, for a picture of the E-PEG.
+    fn mark(&self, selector: &Selector, item: Item) -> Option<(Id, Mark)> {
+        let (way, operands) = self.way(selector, item);
+        let mut classes = operands.iter().filter_map(|&operand| self.sites[operand].class);
+        let mark = match way {
+            Way::Source(value) => Mark::Source(value),
+            Way::New(op, _) => Mark::New(op, classes.collect()),
+            Way::Alias => Mark::Other(classes.next()?),
+            Way::Fold(_) | Way::Control => return None,
+        };
+        Some((self.sites[item].class?, mark))
+    }
 }
 
 pub struct Selection {
@@ -69,10 +82,12 @@ pub struct Selection {
     /// The classes that are come by in another way than in the source, or no longer.
     pub changed: FxHashSet<Id>,
     pub is_optimal: bool,
+    /// How each class is come by, if that was asked for.
+    pub marks: Vec<(Id, Mark)>,
 }
 
 /// The cheapest program found that is no more poisonous than the source.
-pub fn select(epeg: &EPeg, costs: &Costs, budget: Budget) -> Selection {
+pub fn select(epeg: &EPeg, costs: &Costs, budget: Budget, marks: bool) -> Selection {
     let sites = sites::enumerate(epeg, costs, budget);
     let mut selector = Selector::new(&sites.problem, budget);
     let checker = poison::Checker::new(epeg, &sites);
@@ -99,6 +114,11 @@ pub fn select(epeg: &EPeg, costs: &Costs, budget: Budget) -> Selection {
                     selected: emit::selected(epeg, &sites, &selector, &live, &stripped),
                     changed: changed.filter_map(class).collect(),
                     is_optimal: selector.is_optimal(),
+                    marks: live
+                        .iter()
+                        .take_while(|_| marks)
+                        .filter_map(|&item| sites.mark(&selector, item))
+                        .collect(),
                 };
             }
             Err(faults) => faults.into_iter().for_each(|item| selector.forbid(item)),
