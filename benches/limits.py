@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Give both tools functions that are huge or deeply nested, with 2 GiB and 60 s of CPU time each.
 
-Each function has something to improve. The optimizer must handle it or skip it with a reason. The
-validator gets it beside a copy with that improvement, and must not refute that. The optimizer
-must skip the functions that are past its stated limits.
+Each function has something to improve. The optimizer must handle it, for speed and for size, or
+skip it with a reason. The validator gets it beside a copy with that improvement, and must not
+refute that. The optimizer must skip the functions that are past its stated limits.
 """
 
 from collections.abc import Callable, Iterator
@@ -17,7 +17,14 @@ from harness.validator import parse
 
 SECONDS, BYTES = 60, 2 << 30
 
-HEAD = "declare void @use(i32)\ndefine i32 @f(i32 %x, i32 %y, ptr %p) {\nentry:\n"
+HEAD = """declare void @use(i32)
+define i32 @small(i32 %x, i32 %y) {
+  %r = xor i32 %x, %y
+  ret i32 %r
+}
+define i32 @f(i32 %x, i32 %y, ptr %p) {
+entry:
+"""
 SLOW_SUM = "%and = and i32 %x, %y\n%or = or i32 %x, %y\n%v0 = add i32 %and, %or\n"
 SUM = "%v0 = add i32 %x, %y\n"
 
@@ -69,6 +76,35 @@ def loops(size: int) -> Iterator[str]:
     yield "end:\nret i32 %v0"
 
 
+def calls(size: int) -> Iterator[str]:
+    yield from (f"%v{n + 1} = call i32 @small(i32 %v{n}, i32 {n})" for n in range(size))
+    yield f"ret i32 %v{size}"
+
+
+def tails(size: int) -> Iterator[str]:
+    """Cases that differ in one constant."""
+    yield "switch i32 %v0, label %case0 ["
+    yield from (f"i32 {3 * n}, label %case{n}" for n in range(1, size))
+    yield "]"
+    for n in range(size):
+        yield f"case{n}:\ncall void @use(i32 {n})\nstore i32 %y, ptr %p\ncall void @use(i32 %x)"
+        yield "ret i32 0"
+
+
+def sequence(size: int) -> Iterator[str]:
+    """One loop after another, each with a product of its counter and an invariant branch."""
+    yield "%flag = icmp eq i32 %x, 0"
+    for n in range(size):
+        before = f"latch{n - 1}" if n else "entry"
+        yield "" if n else "br label %head0"
+        yield f"head{n}:\n%i{n} = phi i32 [0, %{before}], [%j{n}, %latch{n}]"
+        yield f"%m{n} = mul i32 %i{n}, 22\nbr i1 %flag, label %body{n}, label %latch{n}"
+        yield f"body{n}:\ncall void @use(i32 %m{n})\nbr label %latch{n}"
+        yield f"latch{n}:\n%j{n} = add i32 %i{n}, 1\n%c{n} = icmp ult i32 %j{n}, %v0"
+        yield f"br i1 %c{n}, label %head{n}, label %head{n + 1}"
+    yield f"head{size}:\nret i32 %v0"
+
+
 Shape = Callable[[int], Iterator[str]]
 WITHIN: list[tuple[Shape, int]] = [
     (chain, 100_000),
@@ -76,6 +112,9 @@ WITHIN: list[tuple[Shape, int]] = [
     (switch, 10_000),
     (diamonds, 10_000),
     (loops, 100),
+    (calls, 20_000),
+    (tails, 10_000),
+    (sequence, 3_000),
 ]
 PAST: list[tuple[Shape, int]] = [(chain, 1_000_000), (loops, 1_000)]
 
@@ -110,19 +149,20 @@ def examine(pegopt: Path, case: tuple[Shape, int], work: Path) -> tuple[list[Row
             failures.append(f"{name}: {ending}\n{finished.complaint()}")
         elif is_refused and not reason:
             failures.append(f"{name}: {ending} without a reason")
-        elif case in PAST and job == "optimize" and not is_refused:
+        elif case in PAST and job != "validate" and not is_refused:
             failures.append(f"{name}: {ending}, though it is past the limits")
 
-    finished = capped(pegopt, "opt", source, "-o", result, "--stats", stats)
-    if finished.status == 0:
-        run(["opt-22", "-passes=verify", "-disable-output", result])
-        (record,) = read_stats(stats)
-        note("optimize", finished, record.outcome, record.reason)
-    else:
-        note("optimize", finished, "failed", None)
+    for goal in ("speed", "size"):
+        finished = capped(pegopt, "opt", f"--{goal}", source, "-o", result, "--stats", stats)
+        if finished.status == 0:
+            run(["opt-22", "-passes=verify", "-disable-output", result])
+            record = read_stats(stats)[-1]
+            note(goal, finished, record.outcome, record.reason)
+        else:
+            note(goal, finished, "failed", None)
     finished = capped(pegopt, "validate", "--json", source, target)
     if finished.status in (0, 1, 3):
-        (validation,) = parse(finished.stdout)
+        validation = parse(finished.stdout)[-1]
         note("validate", finished, validation.verdict, validation.reason)
     else:
         note("validate", finished, "failed", None)

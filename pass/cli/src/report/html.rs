@@ -101,12 +101,11 @@ fn side_by_side(f: &mut Formatter, before: &str, after: &str) -> Result {
     writeln!(f, "</table>")
 }
 
-fn improvement(f: &mut Formatter, function: &Function, is_open: bool) -> Result {
+fn improvement(f: &mut Formatter, function: &Function) -> Result {
     let (before, after) = (function.cost_before.unwrap_or(0), function.cost_after.unwrap_or(0));
     writeln!(
         f,
-        "<details{}><summary><code>{}</code> <small>{}</small> <span>{before} → {after} (−{:.1}%)</span></summary>",
-        if is_open { " open" } else { "" },
+        "<details><summary><code>{}</code> <small>{}</small> <span>{before} → {after} (−{:.1}%)</span></summary>",
         Text(&function.function),
         text(&function.module),
         100.0 * function.saved() as f64 / before.max(1) as f64,
@@ -128,9 +127,7 @@ fn optimizer(f: &mut Formatter, build: &Build) -> Result {
     let (mut improved, others): (Vec<_>, Vec<_>) =
         build.functions.iter().partition(|function| function.outcome == "improved");
     improved.sort_by_key(|function| Reverse(function.saved()));
-    for (index, function) in improved.iter().take(MAX_ENTRIES).enumerate() {
-        improvement(f, function, index == 0)?;
-    }
+    improved.iter().take(MAX_ENTRIES).try_for_each(|function| improvement(f, function))?;
     rest(f, improved.len())?;
     let used = improved.iter().flat_map(|function| &function.used);
     tally(f, "axiom or transformation", used.map(String::as_str))?;
