@@ -41,8 +41,8 @@ pub struct Improved {
     pub optimal: bool,
     /// The time that each phase took; a phase may be listed more than once.
     pub times: Vec<(&'static str, Duration)>,
-    /// The steps that led to the new body, each with the cost after it.
-    pub steps: Vec<(&'static str, u64)>,
+    /// The steps that led to the new body, each with what it used and the cost after it.
+    pub steps: Vec<(&'static str, Vec<String>, u64)>,
     /// An account of each saturation, if the settings ask for that.
     pub saturations: Vec<Saturation>,
 }
@@ -74,7 +74,8 @@ pub fn improve(
             while changes.pop_if(|change| !change.stands).is_some() {}
         }
         out.used = changes.iter().flat_map(|change| change.names.iter().cloned()).collect();
-        out.steps = changes.iter().map(|change| (change.step, change.cost)).collect();
+        out.steps =
+            changes.iter().map(|change| (change.step, change.names.clone(), change.cost)).collect();
         out.saturations = found.saturations;
         out.trusted = checked.trusted;
         out.body = changes.pop().map(|change| (change.cfg, change.cost));

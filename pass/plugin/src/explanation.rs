@@ -18,8 +18,8 @@ pub struct Explanation {
     pub outcome: String,
     /// Its cost before any step.
     pub cost: u64,
-    /// The steps that were kept, each with the cost after it.
-    pub steps: Vec<(&'static str, u64)>,
+    /// The steps that were kept, each with what it used and the cost after it.
+    pub steps: Vec<(&'static str, Vec<String>, u64)>,
     /// The saturations that were tried.
     pub saturations: Vec<Saturation>,
     /// A line `OPERATOR: TEXT` for each symbol and opaque instruction in the graphs.

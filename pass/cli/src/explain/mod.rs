@@ -49,8 +49,11 @@ fn narrate(
 ) -> std::io::Result<()> {
     writeln!(out, "{}: {}", explanation.function, explanation.outcome)?;
     let mut cost = explanation.cost;
-    for &(step, after) in &explanation.steps {
-        writeln!(out, "  {step}: cost {} -> {after}", std::mem::replace(&mut cost, after))?;
+    for &(step, ref names, after) in &explanation.steps {
+        // A transformation goes by the name that `--disable` takes.
+        let is_saturation = explanation.saturations.iter().any(|it| it.step == step);
+        let title = if is_saturation || names.is_empty() { step.into() } else { names.join(", ") };
+        writeln!(out, "  {title}: cost {} -> {after}", std::mem::replace(&mut cost, after))?;
         let saturations = explanation.saturations.iter().filter(|it| it.step == step);
         for (number, (name, count)) in (1..).zip(saturations.flat_map(|it| &it.chain)) {
             let times = if *count > 1 { format!(", {count} times") } else { String::new() };

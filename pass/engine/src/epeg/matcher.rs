@@ -135,7 +135,15 @@ impl<'a> Search<'a> {
                 if kinds & kind(Op::int(0)) == 0
                     && term.op().is_some_and(|op| kinds & kind(op) != 0)
                 {
-                    members.nodes.iter().for_each(|node| self.node(term, node, arm));
+                    // The nodes are sorted, and a class may have as many as the function.
+                    let op = |node: &ENode| Some(unlabelled(node.op).0);
+                    let first = members.nodes.partition_point(|node| op(node) < term.op());
+                    for node in members.nodes[first..].iter().take_while(|n| op(n) == term.op()) {
+                        self.node(term, node, arm);
+                        if self.steps >= MAX_STEPS {
+                            break;
+                        }
+                    }
                 }
                 false
             }

@@ -16,6 +16,9 @@ const MAX_DEPTH: u32 = 8;
 /// How many accesses back a load looks for its value.
 const MAX_RECENT: usize = 32;
 
+/// How many of the latest ranges of a value decide a test. The work is their square.
+const MAX_RANGES: usize = 64;
+
 /// A hash that is linear in sums, plus a constant.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Guess {
@@ -352,7 +355,9 @@ impl<'a> Guesses<'a> {
     fn decide_within(&self, literal: Literal, depth: u32) -> Option<bool> {
         let derived = || match *self.tests.get(&literal.key)? {
             Test::Known(holds) => Some(holds),
-            Test::Within(base, range) => range.is_implied_by(self.ranges.get(&base)?),
+            Test::Within(base, range) => {
+                range.is_implied_by(self.ranges.get(&base)?.rchunks(MAX_RANGES).next()?)
+            }
             Test::Both(a, b) => {
                 match [a, b].map(|x| self.decide_within(x, depth.checked_sub(1)?)) {
                     [Some(false), _] | [_, Some(false)] => Some(false),
