@@ -203,6 +203,13 @@ impl Default for Attributes {
     }
 }
 
+/// The promise of a call that writes nothing and may not return: once it has returned, it will again for the
+/// same arguments, whatever is stored in between, until a call that may free memory.
+pub const IDEMPOTENT: &str = "idempotent";
+
+/// The promise of a load that nothing changes its bytes while the function runs.
+pub const READONLY: &str = "readonly";
+
 /// What is promised of a function or a call.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Contract {

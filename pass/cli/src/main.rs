@@ -1,6 +1,7 @@
 //! The `pegopt` command.
 
 mod axioms;
+mod clif;
 mod doctor;
 mod explain;
 mod fatal;
@@ -79,6 +80,8 @@ enum Error {
     Setup(#[from] pegopt::SetupError),
     #[error(transparent)]
     File(#[from] files::Error),
+    #[error(transparent)]
+    Clif(#[from] clif::Error),
     #[error("{}: there is no definition of @{}", .0.display(), .1)]
     NoFunction(PathBuf, String),
     #[error("{}:{}: this is no record of a validation and no line of statistics: {}", .0.display(), .1, .2)]

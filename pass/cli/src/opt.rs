@@ -8,11 +8,11 @@ use inkwell::module::Module;
 use inkwell::targets::{InitializationConfig, Target};
 use pegopt::{Effort, Goal, Options, Pass};
 
-use crate::{Error, Status, files};
+use crate::{Error, Status, clif, files};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// LLVM text or bitcode; `-` is standard input
+    /// LLVM text or bitcode, or Cranelift's IR in a .clif file; `-` is standard input
     input: PathBuf,
     /// Where to write the result: bitcode if it ends in .bc, else text
     #[arg(short, long, default_value = "-")]
@@ -92,6 +92,10 @@ pub fn require_named(module: &Module, options: &Options, path: &Path) -> Result<
 }
 
 pub fn run(arguments: Arguments) -> Result<Status, Error> {
+    if clif::is_clif([&*arguments.input, &arguments.output])? {
+        clif::opt(&arguments.input, &arguments.output, &arguments.tuning.options())?;
+        return Ok(Status::Fine);
+    }
     let context = Context::create();
     let module = files::read(&context, &arguments.input)?;
     let options = arguments.tuning.options();

@@ -13,7 +13,7 @@ use pegopt::{Finding, Validation, Watcher};
 use pegopt_llvm::{Callees, direct_callees};
 use pegopt_validate::Options;
 
-use crate::{Error, Status, files};
+use crate::{Error, Status, clif, files};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -22,7 +22,7 @@ pub struct Arguments {
     /// The target module, whose functions are paired with the source's by name
     #[arg(conflicts_with = "passes")]
     target: Option<PathBuf>,
-    /// Run this pipeline of LLVM's on the module, and check each step
+    /// Run this pipeline of LLVM's on the module, and check each step; for .clif, an opt_level such as speed
     #[arg(long, value_name = "PIPELINE")]
     passes: Option<String>,
     /// With --passes, keep records and the pairs that are not proved in this folder
@@ -167,6 +167,18 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     let mut options = Options::default();
     (options.assume_no_undef, options.explain) = (arguments.assume_no_undef, arguments.steps);
     let mut printer = Printer { json: arguments.json, counts: [0; 4], failure: None };
+    if clif::is_clif(arguments.target.iter().chain([&arguments.source]).map(PathBuf::as_path))? {
+        let (source, print) = (&*arguments.source, |record: &Validation| printer.print(record));
+        match (&arguments.passes, &arguments.target) {
+            _ if arguments.save.is_some() => return Err(clif::Error::Save.into()),
+            (Some(level), _) => clif::validate_level(source, level, options, print)?,
+            (_, Some(target)) => {
+                clif::validate_two([source, target], arguments.function.as_deref(), options, print)?
+            }
+            _ => printer.print(&clif::validate_one(source, options)?),
+        }
+        return printer.finish();
+    }
     let context = Context::create();
     let source = files::read(&context, &arguments.source)?;
     if let Some(pipeline) = &arguments.passes {

@@ -1,6 +1,8 @@
 //! Optimizes a function of any IR, and keeps the changes that the validator proves.
 
 mod check;
+mod guard;
+mod record;
 
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
@@ -8,6 +10,9 @@ use std::time::{Duration, Instant};
 use pegopt_engine::{Saturation, Settings, optimize};
 use pegopt_peg::model::Function;
 use pegopt_peg::{Cfg, TooDeep, Unit};
+
+pub use guard::guarded;
+pub use record::{Outcome, Record};
 
 /// How often the optimizer runs, each time without the changes that were not proved before.
 const MAX_RUNS: usize = 3;

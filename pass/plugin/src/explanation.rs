@@ -2,11 +2,11 @@
 
 use inkwell::module::Module;
 use pegopt_driver::Improved;
+use pegopt_driver::Record;
 use pegopt_engine::Saturation;
 use pegopt_llvm::Lifted;
 
 use crate::Pass;
-use crate::stats::Record;
 
 /// What the pass did to one function.
 #[derive(Debug, Default)]

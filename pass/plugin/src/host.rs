@@ -10,9 +10,9 @@ use inkwell::llvm_sys::core::{LLVMDisposeMessage, LLVMGetGlobalParent};
 use inkwell::llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
 use inkwell::module::Module;
 use inkwell::values::{AsValueRef, FunctionValue};
+use pegopt_driver::guarded;
 use pegopt_llvm::Analyses;
 
-use crate::pass::guarded;
 use crate::{Options, Pass, SetupError, Watcher};
 
 unsafe extern "C" {

@@ -1,14 +1,11 @@
 //! Takes functions through every stage, and leaves each as it was if any of them fails.
 
-use std::cell::Cell;
 use std::io::Write;
-use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
 use std::time::Instant;
 
 use inkwell::values::FunctionValue;
 use pegopt_axioms::Declared;
-use pegopt_driver::{Host, Improved, improve};
+use pegopt_driver::{Host, Improved, Outcome, Record, guarded, improve};
 use pegopt_engine::{Budget, Rules, Settings};
 use pegopt_llvm::{Analyses, CostTables, Invalid, Lifted, Unsupported, has_attribute};
 use pegopt_peg::{Costs, Goal, Peg, Scaffold, TooDeep, Unit};
@@ -16,7 +13,7 @@ use pegopt_peg::{Costs, Goal, Peg, Scaffold, TooDeep, Unit};
 use crate::options::checked_theory;
 use crate::remark::remark;
 use crate::scope::{Excluded, Scope};
-use crate::stats::{JsonLines, Outcome, Record, listing};
+use crate::stats::{JsonLines, listing, new_record};
 use crate::workers::{self, Shared};
 use crate::{Effort, Explanation, Options, SetupError};
 
@@ -55,27 +52,6 @@ enum Skip {
     Invalid(#[from] Invalid),
     #[error("internal error: {0}")]
     Panic(String),
-}
-
-thread_local! {
-    /// Within [`guarded`], the message of the panic so far.
-    static PANIC: Cell<Option<String>> = const { Cell::new(None) };
-}
-
-/// Turns a panic into its message, which is not printed.
-pub(crate) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
-    static HOOK: Once = Once::new();
-    HOOK.call_once(|| {
-        let default = panic::take_hook();
-        panic::set_hook(Box::new(move |info| match PANIC.take() {
-            Some(_) => PANIC.set(Some(info.to_string().replace('\n', " "))),
-            None => default(info),
-        }));
-    });
-    let outer = PANIC.replace(Some(String::new()));
-    let result = panic::catch_unwind(AssertUnwindSafe(work));
-    let message = PANIC.replace(outer).unwrap_or_default();
-    result.map_err(|_| message)
 }
 
 fn attempt<T>(work: impl FnOnce() -> Result<T, Skip>) -> Result<T, Skip> {
@@ -133,7 +109,7 @@ impl Pass {
         functions: &[(FunctionValue, bool)],
         analyses: Analyses,
     ) -> Vec<bool> {
-        let mut records: Vec<Record> = functions.iter().map(|f| Record::new(f.0)).collect();
+        let mut records: Vec<Record> = functions.iter().map(|f| new_record(f.0)).collect();
         let admitted: Vec<_> = functions.iter().map(|f| self.scope.admit(f.0)).collect();
         let mut tables = std::mem::take(&mut self.tables);
         let read = functions.iter().zip(&mut records).zip(admitted).map(
@@ -200,7 +176,22 @@ impl Pass {
         log::info!("{record:?}");
         remark(function, &record);
         record.after = record.before.is_some().then(|| listing(function));
-        if let Some(Err(error)) = self.stats.as_mut().map(|stats| stats.append(&record)) {
+        self.append(&record);
+    }
+
+    /// For another IR: the axioms, the budget, and whether candidates for size are compiled.
+    pub fn engine(&self) -> (&Rules, Budget, bool) {
+        (&self.rules, self.budget, self.compiles)
+    }
+
+    /// For another IR: counts a function, and says why `only` or `limit` leaves it out, if one does.
+    pub fn excludes(&mut self, name: &str) -> Option<String> {
+        self.scope.admit_name(name).err().map(|excluded| excluded.to_string())
+    }
+
+    /// Appends a line to the statistics.
+    pub fn append(&mut self, record: &Record) {
+        if let Some(Err(error)) = self.stats.as_mut().map(|stats| stats.append(record)) {
             warn(format_args!("no more statistics are written: {error}"));
             self.stats = None;
         }

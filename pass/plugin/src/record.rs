@@ -3,11 +3,10 @@
 use std::time::Instant;
 
 use inkwell::values::FunctionValue;
+use pegopt_driver::guarded;
 use pegopt_llvm::{Callees, describe};
 use pegopt_validate::{Options, Verdict, validate};
 use serde::{Deserialize, Serialize};
-
-use crate::pass::guarded;
 
 /// A verdict without its evidence, from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -88,15 +87,21 @@ impl Validation {
         callees: &Callees,
         options: Options,
     ) -> Validation {
-        let (start, mut record) = (Instant::now(), Validation::unknown(name, ""));
-        let compare = || match pair.map(|function| describe(function, name, callees)) {
-            [Ok(source), Ok(target)] => {
-                record.loops = source.cfg.has_cycle();
-                validate(&source, &target, options)
+        Validation::with(name, |loops| {
+            match pair.map(|function| describe(function, name, callees)) {
+                [Ok(source), Ok(target)] => {
+                    *loops = source.cfg.has_cycle();
+                    validate(&source, &target, options)
+                }
+                [Err(error), _] | [_, Err(error)] => Verdict::Unknown(error.to_string()),
             }
-            [Err(error), _] | [_, Err(error)] => Verdict::Unknown(error.to_string()),
-        };
-        let verdict = guarded(compare)
+        })
+    }
+
+    /// The same for functions of any IR. The comparison also says whether the source has a loop.
+    pub fn with(name: &str, compare: impl FnOnce(&mut bool) -> Verdict) -> Validation {
+        let (start, mut record) = (Instant::now(), Validation::unknown(name, ""));
+        let verdict = guarded(|| compare(&mut record.loops))
             .unwrap_or_else(|message| Verdict::Unknown(format!("internal error: {message}")));
         (record.verdict, record.reason, record.details) = match verdict {
             Verdict::Identical => (Finding::Identical, None, Vec::new()),

@@ -5,8 +5,7 @@ use std::ffi::{CString, c_char};
 
 use inkwell::llvm_sys::prelude::LLVMValueRef;
 use inkwell::values::{AsValueRef, FunctionValue};
-
-use crate::stats::{Outcome, Record};
+use pegopt_driver::{Outcome, Record};
 
 unsafe extern "C" {
     fn pegopt_remark(

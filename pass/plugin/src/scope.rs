@@ -30,9 +30,15 @@ impl Scope {
         Scope { only: options.only.clone(), limit: options.limit, count: 0 }
     }
 
-    /// Counts a function. The last one within the limit is named on standard error, for whoever bisects.
     pub fn admit(&mut self, function: FunctionValue) -> Result<(), Excluded> {
-        let name = function.get_name().to_string_lossy();
+        self.admit_name(&function.get_name().to_string_lossy())?;
+        let mut instructions =
+            function.get_basic_block_iter().flat_map(|block| block.get_instructions());
+        instructions.nth(MAX_INSTRUCTIONS).map_or(Ok(()), |_| Err(Excluded::TooLarge))
+    }
+
+    /// Counts a function. The last one within the limit is named on standard error, for whoever bisects.
+    pub fn admit_name(&mut self, name: &str) -> Result<(), Excluded> {
         if !self.only.is_empty() && !self.only.iter().any(|only| *only == name) {
             return Err(Excluded::NotNamed);
         }
@@ -44,8 +50,6 @@ impl Scope {
             }
             _ => {}
         }
-        let mut instructions =
-            function.get_basic_block_iter().flat_map(|block| block.get_instructions());
-        instructions.nth(MAX_INSTRUCTIONS).map_or(Ok(()), |_| Err(Excluded::TooLarge))
+        Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pegopt_peg::model::{Access, Attributes, Layout, Meaning, Scalar, Uses};
+use pegopt_peg::model::{Access, Attributes, Layout, Meaning, READONLY, Scalar, Uses};
 
 use super::machine::Interpreter;
 use super::world::{Owner, World};
@@ -22,6 +22,8 @@ pub struct Heap {
     /// The number of the last call that overwrote all shared blocks.
     pub epoch: u32,
     pub dead: BTreeSet<usize>,
+    /// The bytes that a load has promised never change.
+    fixed: BTreeSet<(usize, u64)>,
     tags: BTreeMap<(usize, u64), Vec<u32>>,
 }
 
@@ -158,7 +160,14 @@ impl Interpreter<'_, '_, '_> {
             "an address may be misaligned",
         );
         self.goes_on()?;
-        let (block, offset) = self.world.locate(pointer).filter(|_| access.promises.is_empty())?;
+        let is_fixed = access.promises.contains(READONLY) && !self.world.calls_write;
+        let is_understood = access.promises.len() == usize::from(is_fixed);
+        let (block, offset) = self.world.locate(pointer).filter(|_| is_understood)?;
+        for place in (offset as u64..).take(bytes as usize).map(|at| (block, at)) {
+            self.heap.fixed.extend(is_fixed.then_some(place));
+            let changes = usage == Uses::WRITE || self.heap.written.contains_key(&place);
+            (!changes || !self.heap.fixed.contains(&place)).then_some(())?;
+        }
         let is_allowed = self.allowed(pointer.base)?.contains(usage)
             && !(usage == Uses::WRITE && self.heap.dead.contains(&block));
         self.undefined(

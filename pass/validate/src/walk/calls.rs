@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use pegopt_peg::Value;
-use pegopt_peg::model::{Attributes, Call, Contract, Layout, Meaning, Scalar, Uses};
+use pegopt_peg::model::{Attributes, Call, Contract, IDEMPOTENT, Layout, Meaning, Scalar, Uses};
 
 use super::Walker;
 use super::frame::new_promise_in;
@@ -221,7 +221,10 @@ impl Walker<'_, '_> {
         let name =
             (!may_write(contract) && call.name.is_some() && !contract.abi.contains("convergent"))
                 .then(|| format!("{contract:?}"))?;
-        let state = [self.state.chains[0], self.last_writer()];
+        let state = match contract.has(IDEMPOTENT) {
+            true => [self.state.free; 2],
+            false => [self.state.chains[0], self.last_writer()],
+        };
         Some(terms.named(
             &name,
             1,

@@ -1,0 +1,249 @@
+//! Describes a function for the validator, whose model has poison and undefined behaviour where Cranelift
+//! has neither.
+//!
+//! No operator here makes poison, and every input is `noundef`. A trap is a call that does not return and
+//! sees all memory, and an instruction that may trap branches to one first. No loop promises to end.
+//! [`memory`] says how addresses without provenance and accesses that trap are described.
+
+mod memory;
+mod operations;
+
+use cranelift_codegen::ir::{self, Endianness, Inst, Opcode, TrapCode};
+use cranelift_codegen::isa::TargetIsa;
+use pegopt_peg::model::{
+    self, Attributes, Call, Constant, Contract, FastMath, Layout, Meaning, Scalar, Uses,
+};
+use pegopt_peg::{Def, Flags, Op, Type, Value};
+use rustc_hash::FxHashMap;
+
+use crate::access::Access;
+use crate::lift::{Dialect, Lifter};
+use crate::read::has_effect;
+use crate::{Unsupported, text};
+
+/// Which verdict a description can be trusted for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// It allows for all that the function may do, and more.
+    Proof,
+    /// Its runs are runs of the function, but leave out those in which an access traps.
+    Refutation,
+}
+
+struct Describer {
+    purpose: Purpose,
+    insts: Vec<model::Inst>,
+    symbols: Vec<Vec<Constant>>,
+    memory: memory::Memory,
+}
+
+fn defined() -> Attributes {
+    Attributes { noundef: true, ..Attributes::default() }
+}
+
+fn contract(uses: Uses, abi: String, promises: &[&str]) -> Contract {
+    Contract {
+        params: Vec::new(),
+        result: defined(),
+        argument_memory: uses,
+        hidden_memory: uses,
+        other_memory: uses,
+        promises: promises.iter().map(|&promise| promise.into()).collect(),
+        abi: [abi].into(),
+    }
+}
+
+/// A call of something that the interpreter cannot make up.
+fn special(contract: Contract, name: Option<String>) -> Call {
+    Call { contract, name, is_known: true, is_library: false, is_tail: false }
+}
+
+/// A vector is one integer, which only bitwise instructions look into.
+fn layout(types: &[ir::Type]) -> Layout {
+    let mut layout = Layout::default();
+    for ty in types {
+        let scalar = if ty.is_float() { Scalar::Float(ty.bits()) } else { Scalar::Int(ty.bits()) };
+        layout.lanes.push((scalar, 8 * layout.bytes));
+        layout.bytes += u64::from(ty.bytes());
+    }
+    layout
+}
+
+/// Describes a function for a machine.
+pub fn describe(
+    function: &ir::Function,
+    isa: &dyn TargetIsa,
+    purpose: Purpose,
+) -> Result<model::Function, Unsupported> {
+    let (insts, symbols, memory) = (Vec::new(), Vec::new(), memory::Memory::new(function));
+    let mut describer = Describer { purpose, insts, symbols, memory };
+    let mut lifter = Lifter::read(function, isa, &mut describer)?;
+    describer.base(&mut lifter);
+    let (Lifter { mut cfg, others, sources, .. }, Describer { mut insts, symbols, .. }) =
+        (lifter, describer);
+    let mut numbers = FxHashMap::default();
+    for def in cfg.values.values_mut().filter(|def| def.op.is_integer() || def.op == Op::Phi) {
+        def.op = Op::Pure(*numbers.entry(def.op).or_insert_with(|| {
+            let (meaning, title) = (Meaning::Integer(def.op, Flags::empty()), def.op.to_string());
+            insts.push(model::Inst { meaning, result: None, fast: FastMath::empty(), title });
+            insts.len() as u32 - 1
+        }));
+    }
+
+    let params = function.dfg.block_params(sources[cfg.entry()]);
+    let limit = function.stack_limit.map(|limit| text::global(function, limit));
+    let mut contract = contract(Uses::all(), format!("stack limit {limit:?}"), &[]);
+    contract.params =
+        params.iter().map(|_| defined()).chain([Attributes { align: 16, ..defined() }]).collect();
+    Ok(model::Function {
+        name: function.name.to_string(),
+        signature: function.signature.to_string(),
+        cfg,
+        insts,
+        symbols,
+        layouts: others.iter().map(|types| layout(types)).collect(),
+        contract,
+        param_names: params.iter().map(ToString::to_string).chain(["memory".into()]).collect(),
+        block_names: sources.values().map(ToString::to_string).collect(),
+        big_endian: isa.endianness() == Endianness::Big,
+        null_is_valid: true,
+        is_local: false,
+    })
+}
+
+impl Describer {
+    fn push(
+        &mut self,
+        lifter: &mut Lifter,
+        meaning: Meaning,
+        ty: Type,
+        args: impl IntoIterator<Item = Value>,
+    ) -> Value {
+        let op = match meaning {
+            Meaning::Call(_) | Meaning::Store(_) | Meaning::Fill(_) | Meaning::Alloca { .. } => {
+                Op::Effect
+            }
+            Meaning::Load(_) => Op::Read,
+            _ => Op::Pure,
+        };
+        let result = matches!(meaning, Meaning::Load(_)).then(|| defined().into());
+        let dfg = &lifter.function.dfg;
+        let title = match dfg.inst_results(lifter.inst).first() {
+            Some(result) => format!("{} {result}", dfg.insts[lifter.inst].opcode()),
+            None => dfg.insts[lifter.inst].opcode().to_string(),
+        };
+        self.insts.push(model::Inst { meaning, result, fast: FastMath::empty(), title });
+        lifter.push(op(self.insts.len() as u32 - 1), ty, args)
+    }
+
+    fn constant(&mut self, lifter: &mut Lifter, ty: Type, bits: u128) -> Value {
+        self.symbols.push(vec![Constant::Bits(bits)]);
+        lifter.cfg.values.push(Def::new(Op::Symbol(self.symbols.len() as u32 - 1), ty, []))
+    }
+
+    /// A function of the operands of which nothing else is known.
+    fn unknown(&mut self, lifter: &mut Lifter, name: String, ty: Type, args: &[Value]) -> Value {
+        let args = if args.is_empty() { vec![lifter.int(8, 0)] } else { args.into() };
+        self.push(lifter, Meaning::Float(format!("clif {name}")), ty, args)
+    }
+
+    /// The model's calls end in their callees. Here the name stands for that.
+    fn call(
+        &mut self,
+        lifter: &mut Lifter,
+        call: Call,
+        ty: Type,
+        args: impl IntoIterator<Item = Value>,
+    ) -> Value {
+        let callee = lifter.int(8, 0);
+        self.push(lifter, Meaning::Call(call.into()), ty, args.into_iter().chain([callee]))
+    }
+
+    /// A call, or an instruction that has to be taken for one.
+    fn effect(&mut self, lifter: &mut Lifter, inst: Inst, types: &[ir::Type]) -> Value {
+        let (name, abi) =
+            (text::callee(lifter.function, inst), text::instruction(lifter.function, inst));
+        let call =
+            Call { is_known: name.is_none(), ..special(contract(Uses::all(), abi, &[]), name) };
+        let ty = lifter.ty(types);
+        self.call(lifter, call, ty, lifter.operands(inst))
+    }
+
+    /// Some of the results of an instruction, from the one at `first` on.
+    fn parts(
+        &mut self,
+        lifter: &mut Lifter,
+        whole: Value,
+        first: usize,
+        types: &[ir::Type],
+    ) -> Vec<Value> {
+        let part = |(lane, &ty): (u32, &ir::Type)| match lifter.ty(&[ty]) {
+            ty if ty == lifter.type_of(whole) => whole,
+            ty => self.push(lifter, Meaning::Lanes(vec![Some(lane)]), ty, [whole]),
+        };
+        (first as u32..).zip(types).map(part).collect()
+    }
+
+    fn leave(&mut self, lifter: &mut Lifter, mut results: Vec<Value>) {
+        if results.len() > 1 {
+            let types: Vec<ir::Type> =
+                lifter.function.signature.returns.iter().map(|r| r.value_type).collect();
+            let (ty, lanes) = (lifter.ty(&types), (0..results.len() as u32).map(Some).collect());
+            results = vec![self.push(lifter, Meaning::Lanes(lanes), ty, results)];
+        }
+        lifter.push(Op::Return, Type::Void, results);
+    }
+}
+
+impl Dialect for Describer {
+    fn instruction(&mut self, lifter: &mut Lifter, inst: Inst) -> Vec<Value> {
+        let (function, types, args) =
+            (lifter.function, lifter.result_types(inst), lifter.operands(inst));
+        let opcode = function.dfg.insts[inst].opcode();
+        if let Some(access) = Access::of(function, inst) {
+            return self.access(lifter, inst, access).into_iter().collect();
+        } else if let Some(results) = self.operation(lifter, inst, &args) {
+            return results;
+        } else if opcode.is_return() {
+            let returns: Vec<ir::Type> =
+                function.signature.returns.iter().map(|r| r.value_type).collect();
+            let mut results = args;
+            if opcode != Opcode::Return {
+                let whole = self.effect(lifter, inst, &returns);
+                results = self.parts(lifter, whole, 0, &returns);
+            }
+            self.leave(lifter, results);
+            return Vec::new();
+        } else if has_effect(opcode) {
+            let whole = self.effect(lifter, inst, &types);
+            return self.parts(lifter, whole, 0, &types);
+        }
+        let name = text::instruction(function, inst);
+        let result = |(index, &ty): (usize, &ir::Type)| {
+            let ty = lifter.ty(&[ty]);
+            self.unknown(lifter, format!("{name} #{index}"), ty, &args)
+        };
+        types.iter().enumerate().map(result).collect()
+    }
+
+    fn trap(&mut self, lifter: &mut Lifter, code: TrapCode) {
+        let name = format!("trap.{code}");
+        let call = special(contract(Uses::all(), name.clone(), &["noreturn"]), Some(name));
+        self.call(lifter, Call { is_known: false, ..call }, Type::Void, []);
+        lifter.push(Op::Unreachable, Type::Void, []);
+    }
+
+    fn try_call(&mut self, lifter: &mut Lifter, inst: Inst) -> Value {
+        let types = [true, false].map(|is_normal| lifter.landing_types(is_normal)).concat();
+        self.effect(lifter, inst, &types)
+    }
+
+    fn landing(&mut self, lifter: &mut Lifter, call: Value, is_normal: bool) -> Vec<Value> {
+        let first = if is_normal { 0 } else { lifter.landing_types(true).len() };
+        self.parts(lifter, call, first, &lifter.landing_types(is_normal))
+    }
+
+    fn defined(&mut self, lifter: &mut Lifter, value: ir::Value) {
+        self.hoist(lifter, value);
+    }
+}

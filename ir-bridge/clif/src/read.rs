@@ -1,0 +1,222 @@
+//! Reads a function for the optimizer. What has no neutral operator is opaque, with its true effects.
+
+use cranelift_codegen::ir::{self, Inst, Opcode, StackSlot, TrapCode};
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_entity::PrimaryMap;
+use pegopt_peg::{Block, Def, Facts, Kind, Op, Origin, Type, Unit, Value};
+use rustc_hash::FxHashMap;
+
+use crate::access::Access;
+use crate::lift::{Dialect, Lifter};
+use crate::{Unsupported, text};
+
+/// What an opaque instruction is.
+#[derive(Clone, Copy)]
+pub enum Opaque {
+    /// This instruction or one like it, on other operands. Several results make one value.
+    Like(Inst),
+    /// `(address, value?)`: an access that may trap, or whose flags the neutral operators cannot express.
+    Access(Access),
+    /// Ends a block.
+    Trap(TrapCode),
+    /// `(results)`: one of several results.
+    Part(usize),
+    /// What the `try_call` before this block gives if it returns, or else if it catches an exception.
+    Landing { is_normal: bool },
+    /// `(integer)`: that address.
+    Pointer,
+}
+
+/// A function as a neutral CFG, with the way back to Cranelift's entities.
+pub struct Lifted<'f> {
+    pub function: &'f ir::Function,
+    pub isa: &'f dyn TargetIsa,
+    pub unit: Unit,
+    pub others: Vec<Vec<ir::Type>>,
+    pub origins: PrimaryMap<Origin, Inst>,
+    pub sources: PrimaryMap<Block, ir::Block>,
+    /// Opaque instructions that do the same have one number.
+    pub opaque: Vec<Opaque>,
+}
+
+#[derive(Default)]
+struct Reader {
+    opaque: Vec<Opaque>,
+    numbers: FxHashMap<String, u32>,
+    /// The number of a slot's symbol is that of the slot.
+    slots: FxHashMap<StackSlot, Value>,
+}
+
+impl<'f> Lifted<'f> {
+    pub fn read(
+        function: &'f ir::Function,
+        isa: &'f dyn TargetIsa,
+    ) -> Result<Lifted<'f>, Unsupported> {
+        if function.dfg.values_labels.as_ref().is_some_and(|labels| !labels.is_empty()) {
+            return Err(Unsupported::ValueLabels);
+        }
+        let mut reader = Reader::default();
+        let Lifter { mut cfg, others, origins, sources, .. } =
+            Lifter::read(function, isa, &mut reader)?;
+        for def in cfg.values.values_mut() {
+            use Op::{Effect, Load, Param, Pure, Read, Symbol};
+            if matches!(def.op, Param(_) | Symbol(_) | Load | Pure(_) | Read(_) | Effect(_)) {
+                def.facts |= Facts::DEFINED;
+            }
+        }
+        let kind = |(family, opaque): (u32, &Opaque)| {
+            let is_call = matches!(*opaque, Opaque::Like(inst) if function.dfg.insts[inst].opcode().is_call());
+            Kind { family, is_call, ..Kind::default() }
+        };
+        let unit = Unit { kinds: (0..).zip(&reader.opaque).map(kind).collect(), ..cfg.into() };
+        Ok(Lifted { function, isa, unit, others, origins, sources, opaque: reader.opaque })
+    }
+}
+
+/// Whether an instruction does more than give results.
+pub fn has_effect(opcode: Opcode) -> bool {
+    opcode.is_call()
+        || opcode.is_terminator()
+        || opcode.can_trap()
+        || opcode.can_load()
+        || opcode.can_store()
+        || opcode.other_side_effects()
+}
+
+impl Reader {
+    fn number(&mut self, name: String, opaque: Opaque) -> u32 {
+        *self.numbers.entry(name).or_insert_with(|| {
+            self.opaque.push(opaque);
+            self.opaque.len() as u32 - 1
+        })
+    }
+
+    fn parts(&mut self, lifter: &mut Lifter, whole: Value, types: &[ir::Type]) -> Vec<Value> {
+        if types.len() == 1 {
+            return vec![whole];
+        }
+        let part = |(index, &ty): (usize, &ir::Type)| {
+            let id = self.number(format!("part {index} of {types:?}"), Opaque::Part(index));
+            let ty = lifter.ty(&[ty]);
+            lifter.push(Op::Pure(id), ty, [whole])
+        };
+        types.iter().enumerate().map(part).collect()
+    }
+
+    fn like(&mut self, lifter: &mut Lifter, inst: Inst, args: Vec<Value>) -> Value {
+        let function = lifter.function;
+        let id = self.number(text::instruction(function, inst), Opaque::Like(inst));
+        let op = if has_effect(function.dfg.insts[inst].opcode()) {
+            Op::Effect(id)
+        } else {
+            Op::Pure(id)
+        };
+        let ty = lifter.ty(&lifter.result_types(inst));
+        let value = lifter.push(op, ty, args);
+        // The embedder finds these by their places in the code.
+        let data = function.dfg.insts[inst];
+        let is_site = data.exception_table().is_some()
+            || matches!(data.opcode(), Opcode::SequencePoint | Opcode::StackSwitch)
+            || function.debug_tags.has(inst)
+            || text::func_ref(function, inst)
+                .is_some_and(|callee| function.dfg.ext_funcs[callee].patchable);
+        lifter.cfg.values[value].facts.set(Facts::UNIQUE, is_site);
+        value
+    }
+
+    /// The address as a neutral pointer, so that the engine can tell places apart.
+    fn pointer(&mut self, lifter: &mut Lifter, access: &Access) -> Value {
+        let bits = lifter.isa.pointer_bits().into();
+        let ty = Type::Ptr { space: 0, bits };
+        let (base, offset) = match access.slot(lifter.function) {
+            Some((slot, offset)) => {
+                let def =
+                    Def { facts: Facts::OBJECT, ..Def::new(Op::Symbol(slot.as_u32()), ty, []) };
+                (
+                    *self.slots.entry(slot).or_insert_with(|| lifter.cfg.values.push(def)),
+                    offset.into(),
+                )
+            }
+            None => {
+                let id = self.number("pointer".into(), Opaque::Pointer);
+                (
+                    lifter.push(Op::Pure(id), ty, [lifter.value(access.address)]),
+                    access.offset as u128,
+                )
+            }
+        };
+        let distance = lifter.int(bits, offset);
+        if offset == 0 { base } else { lifter.push(Op::Gep, ty, [base, distance]) }
+    }
+
+    fn access(&mut self, lifter: &mut Lifter, access: Access) -> Vec<Value> {
+        let (flags, stored) = (access.flags, access.narrowed(lifter));
+        let ty = if stored.is_some() { Type::Void } else { lifter.ty(&[access.ty]) };
+        let is_plain = flags.notrap()
+            && !(flags.readonly() || flags.can_move() || access.is_swapped(lifter.isa))
+            && flags.alias_region().is_none();
+        let (op, address) = if is_plain {
+            (if stored.is_some() { Op::Store } else { Op::Load }, self.pointer(lifter, &access))
+        } else {
+            let words = text::flags(lifter.function, flags);
+            let name = format!("access {} {ty:?} {words} {}", access.ty, access.offset);
+            let id = self.number(name, Opaque::Access(access));
+            let op = match stored {
+                None if access.is_pure() => Op::Pure(id),
+                None if flags.notrap() => Op::Read(id),
+                _ => Op::Effect(id),
+            };
+            (op, lifter.value(access.address))
+        };
+        let value = lifter.push(op, ty, [address].into_iter().chain(stored));
+        if stored.is_some() { Vec::new() } else { vec![access.widened(lifter, value)] }
+    }
+}
+
+impl Dialect for Reader {
+    fn instruction(&mut self, lifter: &mut Lifter, inst: Inst) -> Vec<Value> {
+        let (dfg, mut args) = (&lifter.function.dfg, lifter.operands(inst));
+        if let Some(access) = Access::of(lifter.function, inst) {
+            return self.access(lifter, access);
+        }
+        match dfg.insts[inst].opcode() {
+            Opcode::Return => {
+                lifter.push(Op::Return, Type::Void, args);
+                return Vec::new();
+            }
+            // A guard is there for the runs in which a branch is mispredicted, so what the branches
+            // before it say must not decide its comparison.
+            Opcode::SelectSpectreGuard => {
+                let test = dfg.value_def(dfg.resolve_aliases(dfg.inst_args(inst)[0])).inst();
+                if let Some(test) = test.filter(|&test| dfg.insts[test].opcode() == Opcode::Icmp) {
+                    lifter.inst = test;
+                    args[0] = self.like(lifter, test, lifter.operands(test));
+                    lifter.inst = inst;
+                }
+            }
+            _ => {}
+        }
+        let whole = self.like(lifter, inst, args);
+        self.parts(lifter, whole, &lifter.result_types(inst))
+    }
+
+    fn trap(&mut self, lifter: &mut Lifter, code: TrapCode) {
+        let id = self.number(format!("trap {code}"), Opaque::Trap(code));
+        lifter.push(Op::Effect(id), Type::Void, []);
+    }
+
+    fn try_call(&mut self, lifter: &mut Lifter, inst: Inst) -> Value {
+        self.like(lifter, inst, lifter.operands(inst))
+    }
+
+    fn landing(&mut self, lifter: &mut Lifter, _: Value, is_normal: bool) -> Vec<Value> {
+        let types = lifter.landing_types(is_normal);
+        let id =
+            self.number(format!("landing {is_normal} {types:?}"), Opaque::Landing { is_normal });
+        let ty = lifter.ty(&types);
+        let whole = lifter.push(Op::Effect(id), ty, []);
+        lifter.cfg.values[whole].facts |= Facts::UNIQUE;
+        lifter.cfg.blocks[lifter.at].is_pad = true;
+        self.parts(lifter, whole, &types)
+    }
+}
