@@ -7,12 +7,16 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use pegopt_peg::semantics::Domain;
 use pegopt_peg::{Op, Word};
 
+use crate::circuit::Circuit;
 use crate::meaning::{ITERATIONS, Meaning, Slot, instantiations};
 use crate::smt::{Answer, Symbolic};
 use crate::{Axiom, Condition, Form, Polynomial, Ring, Rule, Sort, Term};
 
 /// The solver's steps for one choice of widths.
 const RESOURCES: u32 = 50_000_000;
+/// The limits of a query as a circuit.
+const MAX_GATES: usize = 100_000;
+const CONFLICTS: u32 = 20_000;
 /// The most cases that a proof is split into.
 const MAX_CASES: usize = 64;
 /// The random inputs for one choice of widths.
@@ -55,6 +59,34 @@ pub fn check(axiom: &Axiom) -> Verdict {
     verdict
 }
 
+/// Whether [`check`] proves an axiom by normal forms and circuits alone, and so in little time.
+pub fn is_soon_proved(axiom: &Axiom) -> bool {
+    let rule = &axiom.rules[0];
+    let free = rule.sorts.iter().filter(|sort| sort.only_type().is_none()).count();
+    let all = if free > MAX_SORTS { Vec::new() } else { instantiations(rule) };
+    !all.is_empty() && all.iter().all(|widths| holds_plainly(rule, widths))
+}
+
+fn holds_plainly(rule: &Rule, widths: &[u32]) -> bool {
+    rule.is_about_values() && is_identity(rule, widths, CONFLICTS)
+}
+
+/// Whether the normal form or a circuit shows that a rule about values holds.
+fn is_identity(rule: &Rule, widths: &[u32], conflicts: u32) -> bool {
+    if is_polynomial_law(rule, widths, &vec![None; rule.variables.len()]) {
+        return true;
+    }
+    Circuit::clear();
+    let inputs = RefCell::new(BTreeMap::new());
+    let leaf = |slot: Slot, _: Option<&Circuit>| {
+        let fresh = || Circuit::variable(widths[rule.variables[slot.variable].sort]);
+        inputs.borrow_mut().entry(slot).or_insert_with(fresh).clone()
+    };
+    let meaning = Meaning { rule, widths, leaf: &leaf };
+    let [from, to] = [&rule.from, &rule.to].map(|side| meaning.value(side, 0, 0));
+    matches!(meaning.applies(0).and(&from.differs(&to)).solve(MAX_GATES, conflicts).0, Some(None))
+}
+
 fn counterexample(rule: &Rule, inputs: &BTreeMap<Slot, Word>, [left, right]: [Word; 2]) -> Verdict {
     let input = |(slot, word): (&Slot, &Word)| {
         let variable = &rule.variables[slot.variable];
@@ -73,9 +105,18 @@ fn counterexample(rule: &Rule, inputs: &BTreeMap<Slot, Word>, [left, right]: [Wo
 /// Asks the solver outright, and if that is hard, once for each value of the rule's constants and
 /// truth values, provided that the conditions leave few.
 fn prove(rule: &Rule, widths: &[u32]) -> Verdict {
+    // A circuit is much the sooner done with sums and bits, and Z3 with products.
+    let multiplies = |op: Op| op.is_division() || matches!(op, Op::Mul | Op::Gep);
+    let is_linear = !rule.terms().flat_map(Term::op).any(multiplies);
+    if is_linear && is_identity(rule, widths, CONFLICTS / 10) {
+        return Verdict::Proved;
+    }
     let mut fixed = vec![None; rule.variables.len()];
     if let Some(verdict) = prove_case(rule, widths, &fixed, RESOURCES / 25) {
         return verdict;
+    }
+    if is_identity(rule, widths, CONFLICTS) {
+        return Verdict::Proved;
     }
     let splits = |&variable: &usize| {
         let constant = |c: &Condition| matches!(c, Condition::Constant(v) if *v == variable);
@@ -149,10 +190,14 @@ fn polynomial(
     ring.apply(op, width, &args)
 }
 
-fn prove_case(rule: &Rule, widths: &[u32], fixed: &[Option<Word>], steps: u32) -> Option<Verdict> {
+fn is_polynomial_law(rule: &Rule, widths: &[u32], fixed: &[Option<Word>]) -> bool {
     let mut ring = Ring::default();
     let mut normal = |side| polynomial(&mut ring, (rule, widths, fixed), side, 0);
-    if normal(&rule.from) == normal(&rule.to) {
+    normal(&rule.from) == normal(&rule.to)
+}
+
+fn prove_case(rule: &Rule, widths: &[u32], fixed: &[Option<Word>], steps: u32) -> Option<Verdict> {
+    if is_polynomial_law(rule, widths, fixed) {
         return Some(Verdict::Proved);
     }
     let inputs = RefCell::new(BTreeMap::new());

@@ -8,6 +8,8 @@
 
 #[cfg(feature = "prove")]
 mod check;
+#[cfg(feature = "prove")]
+pub mod circuit;
 mod elaborate;
 #[cfg(feature = "prove")]
 mod meaning;
@@ -19,7 +21,7 @@ mod syntax;
 mod theory;
 
 #[cfg(feature = "prove")]
-pub use check::{Verdict, check};
+pub use check::{Verdict, check, is_soon_proved};
 pub use ring::{Polynomial, Ring};
 pub use rule::{Axiom, Condition, Form, Rule, Sort, Term, Variable, WIDTHS};
 pub use syntax::{Cause, ParseError};

@@ -3,7 +3,6 @@
 //! Each proof climbs: the same term; the same structure, case by case; a fact of the source; and last a
 //! small query for the solver on just the parts that differ.
 
-mod circuit;
 mod encode;
 mod facts;
 mod invariants;

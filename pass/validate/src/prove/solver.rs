@@ -1,8 +1,8 @@
 //! Asks the solvers whether some claims can all hold.
 
+use pegopt_axioms::circuit::{Circuit, Inputs};
 use pegopt_axioms::smt::{Answer, Symbolic};
 
-use super::circuit::{Circuit, Inputs};
 use super::encode::Encoder;
 use super::{Hint, Prover};
 use crate::term::{Kind, Part, Symbol, Term};

@@ -101,6 +101,7 @@ impl Circuit {
         BOARD.take();
     }
 
+    /// An integer of new inputs.
     pub fn variable(width: u32) -> Circuit {
         BOARD.with_borrow_mut(|board| {
             let input = |_| {
@@ -182,7 +183,7 @@ impl Circuit {
     }
 
     /// Looks for inputs that make this truth value hold. Returns `None` past the limits, `Some(None)` if there
-    /// are no such inputs, and beside that the work that it took.
+    /// are no such inputs, and beside that the work that it took. Only [`Circuit::clear`] may follow.
     pub fn solve(&self, max_gates: usize, conflicts: u32) -> (Option<Option<Inputs>>, u64) {
         let (gates, root) =
             (BOARD.with_borrow_mut(|board| std::mem::take(&mut board.gates)), self.0[0]);
