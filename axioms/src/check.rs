@@ -1,4 +1,4 @@
-//! Proves axioms about values, and tests those about loops and memory.
+//! Proves axioms about values and about single loops, and tests the others.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -10,7 +10,7 @@ use pegopt_peg::{Op, Word};
 use crate::circuit::Circuit;
 use crate::meaning::{ITERATIONS, Meaning, Slot, instantiations};
 use crate::smt::{Answer, Symbolic};
-use crate::{Axiom, Condition, Form, Polynomial, Ring, Rule, Sort, Term};
+use crate::{Axiom, Condition, Form, Polynomial, Ring, Rule, Sort, Term, induction};
 
 /// The solver's steps for one choice of widths.
 const RESOURCES: u32 = 50_000_000;
@@ -29,7 +29,7 @@ const MAX_SORTS: usize = 7;
 pub enum Verdict {
     /// It holds at every width at which it fires.
     Proved,
-    /// It speaks of loops or memory, and held on every random input.
+    /// It speaks of loops or memory, was not proved by induction, and held on every random input.
     Tested,
     /// It is false, as this counterexample shows.
     False(String),
@@ -47,6 +47,9 @@ pub fn check(axiom: &Axiom) -> Verdict {
     if rule.sorts.iter().filter(|sort| sort.only_type().is_none()).count() > MAX_SORTS {
         return Verdict::Unknown(format!("its terms have more than {MAX_SORTS} independent types"));
     }
+    if !rule.is_about_values() && is_soon_proved(axiom) {
+        return Verdict::Proved;
+    }
     let mut verdict = Verdict::Unknown("it fires at no width".into());
     for widths in instantiations(rule) {
         match if rule.is_about_values() { Some(prove(rule, &widths)) } else { test(rule, &widths) }
@@ -59,16 +62,14 @@ pub fn check(axiom: &Axiom) -> Verdict {
     verdict
 }
 
-/// Whether [`check`] proves an axiom by normal forms and circuits alone, and so in little time.
+/// Whether [`check`] proves an axiom by induction, normal forms and circuits alone, and so in little time.
 pub fn is_soon_proved(axiom: &Axiom) -> bool {
     let rule = &axiom.rules[0];
     let free = rule.sorts.iter().filter(|sort| sort.only_type().is_none()).count();
     let all = if free > MAX_SORTS { Vec::new() } else { instantiations(rule) };
-    !all.is_empty() && all.iter().all(|widths| holds_plainly(rule, widths))
-}
-
-fn holds_plainly(rule: &Rule, widths: &[u32]) -> bool {
-    rule.is_about_values() && is_identity(rule, widths, CONFLICTS)
+    let holds = |rule: &Rule| all.iter().all(|widths| is_identity(rule, widths, CONFLICTS));
+    let by_induction = || induction::obligations(rule).is_some_and(|both| both.iter().all(holds));
+    !all.is_empty() && if rule.is_about_values() { holds(rule) } else { by_induction() }
 }
 
 /// Whether the normal form or a circuit shows that a rule about values holds.
@@ -115,9 +116,6 @@ fn prove(rule: &Rule, widths: &[u32]) -> Verdict {
     if let Some(verdict) = prove_case(rule, widths, &fixed, RESOURCES / 25) {
         return verdict;
     }
-    if is_identity(rule, widths, CONFLICTS) {
-        return Verdict::Proved;
-    }
     let splits = |&variable: &usize| {
         let constant = |c: &Condition| matches!(c, Condition::Constant(v) if *v == variable);
         matches!(rule.sorts[rule.variables[variable].sort], Sort::Bool | Sort::Gate)
@@ -131,6 +129,7 @@ fn prove(rule: &Rule, widths: &[u32]) -> Verdict {
         match prove_case(rule, widths, &fixed, RESOURCES) {
             Some(Verdict::Proved) => {}
             Some(refuted) => return refuted,
+            None if is_identity(rule, widths, CONFLICTS) => break,
             None => {
                 let width = widths.iter().max().unwrap_or(&1);
                 return Verdict::Unknown(format!("the solver did not finish at width {width}"));

@@ -26,6 +26,8 @@ struct Elaborator<'a> {
     /// The gate that all phis with `...` share.
     gate: Option<&'a str>,
     in_arm: bool,
+    /// The sort of `self`, where that may stand.
+    theta: Option<usize>,
 }
 
 pub(crate) fn axiom(statement: &Statement, functions: &[Declared]) -> Result<Axiom> {
@@ -163,16 +165,6 @@ impl<'a> Elaborator<'a> {
 
     /// The side that is matched.
     fn side(&mut self, expr: &'a Expr) -> Result<Term> {
-        if let [head, first, next] = &expr.items[..]
-            && (head.word == "theta" && next.word == "self")
-        {
-            let first = self.term(first)?;
-            let (sort, op) = (first.sort, operator(expr)?.0);
-            return Ok(Term {
-                form: Form::Apply(op, vec![first, Term { form: Form::Itself, sort }]),
-                sort,
-            });
-        }
         let term = if expr.word.is_empty() { Some(self.term(expr)?) } else { None };
         let expected = Cause::Expected("an operator at the root of the left side");
         term.filter(|term| term.op().is_some()).ok_or(expr.error(expected))
@@ -185,8 +177,8 @@ impl<'a> Elaborator<'a> {
             "false" => (Form::Literal(0), Sort::Bool),
             "width" => (Form::Width, Sort::Int),
             "self" => {
-                let cause = "`self` is the second operand of a theta at the root of the left side";
-                return Err(expr.error(Cause::Misplaced(cause)));
+                let cause = Cause::Misplaced("`self` belongs in the second operand of a theta");
+                return Ok(Term { form: Form::Itself, sort: self.theta.ok_or(expr.error(cause))? });
             }
             name if name.starts_with('?') => {
                 let index = self.variable(expr)?;
@@ -287,9 +279,16 @@ impl<'a> Elaborator<'a> {
             let earlier = sorts.iter().find(|&&(other, _)| other == letter).map(|&(_, sort)| sort);
             sorts.push((letter, earlier.unwrap_or_else(|| self.fresh(sort, list))));
         }
-        let mut terms = Vec::new();
+        let (mut terms, outer) = (Vec::new(), self.theta);
         for (arg, &(_, sort)) in args.iter().zip(&sorts[1..]) {
+            // A theta's next value depends on this iteration alone.
+            self.theta = match op {
+                Op::Theta(_) => (terms.len() == 1).then_some(sort),
+                Op::Eval(_) | Op::Pass(_) => None,
+                _ => outer,
+            };
             let term = self.term(arg)?;
+            self.theta = outer;
             self.unify(term.sort, sort, arg)?;
             terms.push(term);
         }
@@ -314,9 +313,10 @@ impl<'a> Elaborator<'a> {
         let gate_term =
             Term { form: Form::Variable(variable), sort: self.variables[variable].sort };
         self.require(&gate_term, Sort::Gate, gate)?;
+        let outer = self.theta.take();
         self.in_arm = true;
         let arm = self.term(arm)?;
-        self.in_arm = false;
+        (self.in_arm, self.theta) = (false, outer);
         Ok(Term { sort: arm.sort, form: Form::EachArm(Box::new([gate_term, arm])) })
     }
 

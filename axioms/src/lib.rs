@@ -12,6 +12,8 @@ mod check;
 pub mod circuit;
 mod elaborate;
 #[cfg(feature = "prove")]
+mod induction;
+#[cfg(feature = "prove")]
 mod meaning;
 mod ring;
 mod rule;

@@ -89,11 +89,7 @@ impl<D: Domain> Meaning<'_, D> {
     }
 
     fn variable(&self, variable: usize, iteration: usize, arm: usize, address: Option<&D>) -> D {
-        let fixed = self.rule.conditions.iter().any(|condition| {
-            matches!(condition, Condition::Constant(v) | Condition::Invariant(v) if *v == variable)
-        });
-        let known = &self.rule.variables[variable];
-        let fixed = fixed || self.rule.sorts[known.sort] == Sort::Iteration;
+        let (fixed, known) = (self.rule.is_fixed(variable), &self.rule.variables[variable]);
         let (iteration, arm) = (iteration * usize::from(!fixed), arm * usize::from(known.per_arm));
         (self.leaf)(Slot { variable, iteration, arm }, address)
     }
@@ -112,7 +108,17 @@ impl<D: Domain> Meaning<'_, D> {
             Form::Variable(variable) => return self.variable(*variable, iteration, arm, address),
             Form::Literal(number) => return D::constant(width, number.cast_unsigned()),
             Form::Width => return D::constant(width, width.into()),
-            Form::Itself => return at(&self.rule.from, iteration),
+            Form::Itself => {
+                // The last theta of a preorder that holds a term is the nearest.
+                let holds = |theta: &&Term| {
+                    matches!(theta.op(), Some(Op::Theta(_)))
+                        && theta.walk().iter().any(|&part| std::ptr::eq(part, term))
+                };
+                return at(
+                    self.rule.terms().filter(holds).last().expect("`self` lies in a theta"),
+                    iteration,
+                );
+            }
             Form::EachArm(parts) => {
                 let [first, second] =
                     [0, 1].map(|arm| self.observe(&parts[1], iteration, arm, address));

@@ -99,7 +99,7 @@ impl Sort {
 }
 
 /// A pattern.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Term {
     /// Its shape.
     pub form: Form,
@@ -108,7 +108,7 @@ pub struct Term {
 }
 
 /// The shape of a [`Term`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Form {
     /// A variable, by number.
     Variable(usize),
@@ -116,7 +116,7 @@ pub enum Form {
     Literal(i128),
     /// The term's width, as a number.
     Width,
-    /// The whole of [`Rule::from`], as the second operand of a theta at its root.
+    /// The nearest theta around it, in whose second operand it lies.
     Itself,
     /// An operator and its operands. The label of a theta, eval or pass is a placeholder; all in one
     /// rule belong to the same loop. A `Pure`, `Read` or `Effect` calls the declared function with that
@@ -165,6 +165,15 @@ impl Term {
         all
     }
 
+    /// Whether this is a theta that speaks of itself.
+    pub fn is_cyclic(&self) -> bool {
+        fn is_open(term: &Term) -> bool {
+            let is_theta = matches!(term.op(), Some(Op::Theta(_)));
+            term.form == Form::Itself || !is_theta && term.children().iter().any(is_open)
+        }
+        matches!(self.op(), Some(Op::Theta(_))) && is_open(&self.children()[1])
+    }
+
     /// Whether a variable occurs.
     pub fn mentions(&self, variable: usize) -> bool {
         self.walk().iter().any(|term| matches!(term.form, Form::Variable(v) if v == variable))
@@ -193,6 +202,13 @@ impl Rule {
             _ => None,
         });
         [&self.from, &self.to].into_iter().chain(conditions).flat_map(Term::walk)
+    }
+
+    /// Whether a variable is the same in every iteration.
+    pub fn is_fixed(&self, variable: usize) -> bool {
+        let fixes = |condition: &Condition| matches!(condition, Condition::Constant(v) | Condition::Invariant(v) if *v == variable);
+        self.conditions.iter().any(fixes)
+            || self.sorts[self.variables[variable].sort] == Sort::Iteration
     }
 
     /// Whether this calls a declared function.

@@ -12,10 +12,9 @@ fn verdict(text: &str) -> Verdict {
 fn every_built_in_axiom_holds() {
     let mut faults = Vec::new();
     for axiom in built_in() {
-        let expected =
-            if axiom.rules[0].is_about_values() { Verdict::Proved } else { Verdict::Tested };
         let verdict = check(&axiom);
-        if verdict != expected {
+        let may_be_tested = !axiom.rules[0].is_about_values();
+        if verdict != Verdict::Proved && !(may_be_tested && verdict == Verdict::Tested) {
             faults.push(format!("{}: {verdict:?}", axiom.name));
         }
     }
@@ -112,4 +111,28 @@ fn equal_normal_forms_have_equal_values() {
 fn an_axiom_with_calls_is_unknown() {
     let text = "trusted function @f () -> i8 pure\na: (@f) => 0";
     assert!(matches!(check(&Theory::default().read(text).unwrap()[0]), Verdict::Unknown(_)));
+}
+
+#[test]
+fn axioms_about_loop_variables_are_proved_by_induction() {
+    for text in [
+        "a: (mul (theta ?a (add self ?s)) ?m) => (theta (mul ?a ?m) (add self (mul ?s ?m))) if (invariant ?m)",
+        "a: (theta 0 (add self (mul ?x ?m))) => (mul (theta 0 (add self ?x)) ?m) if (invariant ?m)",
+        "a: (eval (theta ?a (and self ?a)) ?last) => (eval ?a ?last) if (invariant ?a)",
+    ] {
+        assert_eq!(verdict(text), Verdict::Proved, "{text}");
+        let varying = text.split(" if ").next().unwrap();
+        assert!(matches!(verdict(varying), Verdict::False(_)), "{varying}");
+    }
+}
+
+#[test]
+fn what_fails_only_after_many_iterations_is_not_proved() {
+    for text in [
+        "a: (icmp ult (theta (i32 0) (add self 1)) 1000) => true",
+        "a: (theta (i32 0) (and (add self 1) 255)) => (theta 0 (add self 1))",
+        "a: (theta (i8 0) (theta 0 (theta 0 (theta 0 (theta 0 1))))) => 0",
+    ] {
+        assert_eq!(verdict(text), Verdict::Tested, "{text}");
+    }
 }
