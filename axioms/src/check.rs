@@ -18,11 +18,14 @@ const RESOURCES: u32 = 50_000_000;
 const MAX_GATES: usize = 100_000;
 const CONFLICTS: u32 = 20_000;
 /// The most cases that a proof is split into.
-const MAX_CASES: usize = 64;
+const MAX_CASES: usize = 65;
 /// The random inputs for one choice of widths.
 const TRIALS: u64 = 300;
 /// The widths are tried in every combination, so a rule may not have more sorts than this.
 const MAX_SORTS: usize = 7;
+
+/// The values of some of the variables.
+type Case = Vec<Option<Word>>;
 
 /// What became of an axiom.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -72,20 +75,48 @@ pub fn is_soon_proved(axiom: &Axiom) -> bool {
     !all.is_empty() && if rule.is_about_values() { holds(rule) } else { by_induction() }
 }
 
-/// Whether the normal form or a circuit shows that a rule about values holds.
+fn is_linear(rule: &Rule) -> bool {
+    let multiplies = |op: Op| op.is_division() || matches!(op, Op::Mul | Op::Gep);
+    !rule.terms().flat_map(Term::op).any(multiplies)
+}
+
+/// Whether normal forms and circuits show that a rule about values holds. Products and quotients are easy only
+/// once their constants are known, so they are taken case by case where they can be.
 fn is_identity(rule: &Rule, widths: &[u32], conflicts: u32) -> bool {
-    if is_polynomial_law(rule, widths, &vec![None; rule.variables.len()]) {
-        return true;
-    }
+    let holds = |fixed: &Case| {
+        is_polynomial_law(rule, widths, fixed) || {
+            let fails = |meaning: &Meaning<Circuit>| {
+                let [from, to] = [&rule.from, &rule.to].map(|side| meaning.value(side, 0, 0));
+                meaning.applies(0).and(&from.differs(&to))
+            };
+            matches!(circuit(rule, widths, fixed, fails).solve(MAX_GATES, conflicts).0, Some(None))
+        }
+    };
+    let whole = vec![None; rule.variables.len()];
+    let is_easy = is_linear(rule) || is_polynomial_law(rule, widths, &whole);
+    (!is_easy).then(|| cases(rule, widths)).flatten().unwrap_or(vec![whole]).iter().all(holds)
+}
+
+/// Builds a circuit over the variables that are not fixed.
+fn circuit(
+    rule: &Rule,
+    widths: &[u32],
+    fixed: &Case,
+    build: impl FnOnce(&Meaning<Circuit>) -> Circuit,
+) -> Circuit {
     Circuit::clear();
     let inputs = RefCell::new(BTreeMap::new());
     let leaf = |slot: Slot, _: Option<&Circuit>| {
-        let fresh = || Circuit::variable(widths[rule.variables[slot.variable].sort]);
+        let width = widths[rule.variables[slot.variable].sort];
+        let fresh = || {
+            fixed[slot.variable].map_or_else(
+                || Circuit::variable(width),
+                |word| Circuit::constant(width, word.unsigned()),
+            )
+        };
         inputs.borrow_mut().entry(slot).or_insert_with(fresh).clone()
     };
-    let meaning = Meaning { rule, widths, leaf: &leaf };
-    let [from, to] = [&rule.from, &rule.to].map(|side| meaning.value(side, 0, 0));
-    matches!(meaning.applies(0).and(&from.differs(&to)).solve(MAX_GATES, conflicts).0, Some(None))
+    build(&Meaning { rule, widths, leaf: &leaf })
 }
 
 fn counterexample(rule: &Rule, inputs: &BTreeMap<Slot, Word>, [left, right]: [Word; 2]) -> Verdict {
@@ -107,25 +138,16 @@ fn counterexample(rule: &Rule, inputs: &BTreeMap<Slot, Word>, [left, right]: [Wo
 /// truth values, provided that the conditions leave few.
 fn prove(rule: &Rule, widths: &[u32]) -> Verdict {
     // A circuit is much the sooner done with sums and bits, and Z3 with products.
-    let multiplies = |op: Op| op.is_division() || matches!(op, Op::Mul | Op::Gep);
-    let is_linear = !rule.terms().flat_map(Term::op).any(multiplies);
-    if is_linear && is_identity(rule, widths, CONFLICTS / 10) {
+    let is_limited =
+        rule.conditions.iter().any(|condition| matches!(condition, Condition::Holds(_)));
+    if (is_linear(rule) || is_limited) && is_identity(rule, widths, CONFLICTS / 20) {
         return Verdict::Proved;
     }
-    let mut fixed = vec![None; rule.variables.len()];
-    if let Some(verdict) = prove_case(rule, widths, &fixed, RESOURCES / 25) {
+    let whole = vec![None; rule.variables.len()];
+    if let Some(verdict) = prove_case(rule, widths, &whole, RESOURCES / 25) {
         return verdict;
     }
-    let splits = |&variable: &usize| {
-        let constant = |c: &Condition| matches!(c, Condition::Constant(v) if *v == variable);
-        matches!(rule.sorts[rule.variables[variable].sort], Sort::Bool | Sort::Gate)
-            && !rule.variables[variable].per_arm
-            || rule.conditions.iter().any(constant)
-    };
-    let split: Vec<usize> = (0..rule.variables.len()).filter(splits).collect();
-    let cases = cases(rule, widths, &split).unwrap_or_else(|| vec![Vec::new()]);
-    for case in cases {
-        split.iter().zip(case).for_each(|(&variable, word)| fixed[variable] = Some(word));
+    for fixed in cases(rule, widths).unwrap_or(vec![whole]) {
         match prove_case(rule, widths, &fixed, RESOURCES) {
             Some(Verdict::Proved) => {}
             Some(refuted) => return refuted,
@@ -144,23 +166,28 @@ fn symbol(rule: &Rule, widths: &[u32], slot: Slot) -> Symbolic {
     Symbolic::variable(&format!("{}.{}", variable.name, slot.arm), widths[variable.sort])
 }
 
-/// All values of `split` that the conditions admit, unless there are many.
-fn cases(rule: &Rule, widths: &[u32], split: &[usize]) -> Option<Vec<Vec<Word>>> {
-    let leaf = |slot: Slot, _: Option<&Symbolic>| symbol(rule, widths, slot);
-    let terms = split.iter().map(|&variable| leaf(Slot { variable, iteration: 0, arm: 0 }, None));
-    let terms: Vec<Symbolic> = terms.collect();
-    let mut open = Meaning { rule, widths, leaf: &leaf }.applies(0);
-    let mut cases = Vec::new();
+/// All values of the constants and truth values that the conditions admit, unless there are many.
+fn cases(rule: &Rule, widths: &[u32]) -> Option<Vec<Case>> {
+    let splits = |variable: usize| {
+        let constant = |c: &Condition| matches!(c, Condition::Constant(v) if *v == variable);
+        matches!(rule.sorts[rule.variables[variable].sort], Sort::Bool | Sort::Gate)
+            && !rule.variables[variable].per_arm
+            || rule.conditions.iter().any(constant)
+    };
+    let (whole, mut cases) = (vec![None; rule.variables.len()], Vec::<Case>::new());
     while cases.len() <= MAX_CASES {
-        let model = match open.solve(RESOURCES) {
-            Answer::Impossible => return Some(cases),
-            Answer::Unknown => return None,
-            Answer::Possible(model) => model,
-        };
-        let case: Vec<Word> = terms.iter().map(|term| model.value(term)).collect();
-        let other = terms.iter().zip(&case).map(|(term, w)| term.differs(&term.like(w.unsigned())));
-        open = open.and(&other.fold(Symbolic::constant(1, 0), |any, differs| any.or(&differs)));
-        cases.push(case);
+        let mut terms = Vec::new();
+        let open = circuit(rule, widths, &whole, |meaning| {
+            let term = |variable| (meaning.leaf)(Slot { variable, iteration: 0, arm: 0 }, None);
+            terms.extend((0..whole.len()).map(|variable| splits(variable).then(|| term(variable))));
+            cases.iter().fold(meaning.applies(0), |open, case| {
+                let pairs = terms.iter().flatten().zip(case.iter().flatten());
+                let other = pairs.map(|(term, word)| term.differs(&term.like(word.unsigned())));
+                open.and(&other.fold(Circuit::constant(1, 0), |any, differs| any.or(&differs)))
+            })
+        });
+        let Some(model) = open.solve(MAX_GATES, CONFLICTS / 20).0? else { return Some(cases) };
+        cases.push(terms.iter().map(|term| term.as_ref().map(|term| model.value(term))).collect());
     }
     None
 }

@@ -101,6 +101,11 @@ impl Circuit {
         BOARD.take();
     }
 
+    /// The number of gates of all circuits of this thread.
+    pub fn gates() -> usize {
+        BOARD.with_borrow(|board| board.gates.len())
+    }
+
     /// An integer of new inputs.
     pub fn variable(width: u32) -> Circuit {
         BOARD.with_borrow_mut(|board| {

@@ -30,13 +30,14 @@ pub use syntax::{Cause, ParseError};
 pub use theory::{Behaviour, Declared, Theory};
 
 /// The files of built-in axioms, by name.
-pub const BUILT_IN: [(&str, &str); 7] = [
+pub const BUILT_IN: [(&str, &str); 8] = [
     ("arithmetic", include_str!("../rules/arithmetic.axioms")),
     ("bitwise", include_str!("../rules/bitwise.axioms")),
     ("casts", include_str!("../rules/casts.axioms")),
     ("comparison", include_str!("../rules/comparison.axioms")),
     ("loops", include_str!("../rules/loops.axioms")),
     ("memory", include_str!("../rules/memory.axioms")),
+    ("mined", include_str!("../rules/mined.axioms")),
     ("phi", include_str!("../rules/phi.axioms")),
 ];
 

@@ -94,7 +94,8 @@ impl Costs {
         self.immediates.iter().find(|&&(limit, _)| bits <= limit).map_or(0, |&(_, cost)| cost)
     }
 
-    fn instruction(&self, op: Op, ty: Type, operands: &[Operand]) -> u32 {
+    /// The cost of an instruction, wherever it stands.
+    pub fn instruction(&self, op: Op, ty: Type, operands: &[Operand]) -> u32 {
         let constants = operands.iter().filter_map(|operand| operand.constant);
         let rounded = |ty: Type| {
             let width = ty.int_width().unwrap_or(64);

@@ -11,7 +11,7 @@ impl Cfg {
         let mut pending: Vec<Value> = Vec::new();
         for block in self.blocks.values() {
             pending.extend(block.insts.iter().filter(|&&inst| self.values[inst].op.is_effect()));
-            pending.push(block.exit());
+            pending.extend(block.insts.last());
         }
         while let Some(value) = pending.pop() {
             if !std::mem::replace(&mut needed[value], true) {

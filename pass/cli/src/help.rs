@@ -39,6 +39,19 @@ Examples:
   pegopt snapshot --update menu.ll
   pegopt snapshot menu.ll";
 
+pub const SUPEROPT: &str = "\
+Examples:
+  pegopt superopt --work 20 menu.ll -o found.axioms
+  pegopt superopt found.axioms axioms/rules/casts.axioms -o merged.axioms";
+
+pub const LEARN: &str = "\
+Examples:
+  pegopt learn examples/discovering/counter.ll -o learned.axioms";
+
+pub const SCHEDULE: &str = "\
+Examples:
+  pegopt schedule examples/discovering/denali.ll byteswap --issue-width 2 --latency shl=2";
+
 pub const AXIOMS_CHECK: &str = "\
 Examples:
   pegopt axioms check axioms/rules/casts.axioms";

@@ -7,9 +7,12 @@ mod explain;
 mod fatal;
 mod files;
 mod help;
+mod learn;
 mod opt;
 mod report;
+mod schedule;
 mod snapshot;
+mod superopt;
 mod validate;
 
 use std::io::Write;
@@ -47,6 +50,15 @@ enum Command {
     /// Check optimized modules against their recorded snapshots
     #[command(after_help = help::SNAPSHOT)]
     Snapshot(snapshot::Arguments),
+    /// Search modules for shorter forms of their fragments, and write proved rules
+    #[command(after_help = help::SUPEROPT)]
+    Superopt(superopt::Arguments),
+    /// Prove a change, and write the general rules behind it
+    #[command(after_help = help::LEARN)]
+    Learn(learn::Arguments),
+    /// Find the fewest instructions or cycles for a function that the axioms allow
+    #[command(after_help = help::SCHEDULE)]
+    Schedule(schedule::Arguments),
     /// Check the installation, and say how to mend it
     Doctor,
     /// Print completions for a shell
@@ -90,6 +102,10 @@ enum Error {
     Snapshot(#[from] pegopt_snapshot::Error),
     #[error("there is no plugin beside {}; install both with `{}`", .0.display(), doctor::REINSTALL)]
     NoPlugin(PathBuf),
+    #[error("`{0}` is no integer operator and no declared @function")]
+    NoOperator(String),
+    #[error(transparent)]
+    Schedule(#[from] pegopt_synth::ScheduleError),
     #[error("{0}")]
     Usage(&'static str),
     #[error("standard output: {0}")]
@@ -114,6 +130,9 @@ fn run(arguments: Arguments) -> Result<Status, Error> {
         Command::Validate(arguments) => validate::run(&arguments),
         Command::Report(arguments) => report::run(&arguments),
         Command::Snapshot(arguments) => snapshot::run(arguments),
+        Command::Superopt(arguments) => superopt::run(&arguments),
+        Command::Learn(arguments) => learn::run(&arguments),
+        Command::Schedule(arguments) => schedule::run(&arguments),
         Command::Doctor => doctor::run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -79,7 +79,7 @@ impl Printer {
 
 /// The functions with bodies. One without a name goes by its number among such, and a name that
 /// could be taken for another is quoted.
-fn definitions<'ctx>(module: &Module<'ctx>) -> Vec<(String, FunctionValue<'ctx>)> {
+pub fn definitions<'ctx>(module: &Module<'ctx>) -> Vec<(String, FunctionValue<'ctx>)> {
     let mut unnamed = 0..;
     let name = |function: FunctionValue<'ctx>| match function.get_name().to_str() {
         Ok("") => (unnamed.next().unwrap_or(0).to_string(), function),

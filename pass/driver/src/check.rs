@@ -17,6 +17,17 @@ pub struct Checked {
 fn prove(source: &Function, target: &Function, lockstep_only: bool) -> Result<(), String> {
     let mut options = Options::default();
     (options.prove_only, options.lockstep_only) = (true, lockstep_only);
+    prove_with(source, target, options)
+}
+
+/// For what a solver found, which is as hard for the next.
+fn prove_patiently(source: &Function, target: &Function) -> Result<(), String> {
+    let mut options = Options::default();
+    (options.prove_only, options.is_patient) = (true, true);
+    prove_with(source, target, options)
+}
+
+fn prove_with(source: &Function, target: &Function, options: Options) -> Result<(), String> {
     match validate(source, target, options) {
         Verdict::Identical | Verdict::Proved(_) => Ok(()),
         Verdict::Unknown(reason) => Err(reason),
@@ -86,6 +97,7 @@ pub fn check(host: Option<&dyn Host>, changes: &[Change]) -> Checked {
                         Verdict::Identical | Verdict::Proved(_) => {}
                     }
                 }
+                _ if change.step == "search" => prove_patiently(&current, &next)?,
                 _ => prove(&current, &next, false)?,
             }
             (current, done) = (next, done + 1);

@@ -26,6 +26,8 @@ mod select;
 mod shape;
 
 pub use budget::{Budget, Strategy};
-pub use epeg::Rules;
+pub use epeg::{Member, Rules, Saturated};
 pub use explain::{Graph, GraphNode, Saturation};
-pub use pipeline::{BackEnd, Change, Optimized, Premise, Settings, TRANSFORMATIONS, optimize};
+pub use pipeline::{
+    BackEnd, Change, Discovery, Optimized, Premise, Settings, TRANSFORMATIONS, optimize,
+};

@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use pegopt_axioms::Axiom;
 use pegopt_peg::{Block, Cfg, Costs, Goal, Inlined, Peg, Scaffold, TooDeep, Unit};
 
 use crate::epeg::EPeg;
@@ -11,8 +12,9 @@ use crate::shape::{
 use crate::{Budget, Rules, Saturation, explain, place};
 
 /// The names of the steps that can change a function.
-pub const TRANSFORMATIONS: [&str; 18] = [
+pub const TRANSFORMATIONS: [&str; 19] = [
     "saturation",
+    "search",
     "tail-recursion",
     "inlining",
     "partial-inlining",
@@ -84,6 +86,15 @@ pub struct Optimized {
 /// Gives the bytes of a function's machine code.
 pub type BackEnd<'a> = &'a dyn Fn(&Cfg) -> Option<u64>;
 
+/// What a search found for a function.
+#[derive(Debug, Default)]
+pub struct Discovery {
+    /// The function with fragments replaced, if any were. It refines the source.
+    pub rewritten: Option<Cfg>,
+    /// The replacements that are equalities of bits, each proved at its own widths.
+    pub axioms: Vec<Axiom>,
+}
+
 /// How to optimize.
 #[derive(Clone, Copy)]
 pub struct Settings<'a> {
@@ -95,6 +106,8 @@ pub struct Settings<'a> {
     pub budget: Budget,
     /// With this, each change for size is kept only if the machine code shrinks.
     pub back_end: Option<BackEnd<'a>>,
+    /// Looks for what no axiom says.
+    pub search: Option<&'a dyn Fn(&Cfg) -> Discovery>,
     /// The [steps](Change::step) to leave out.
     pub declined: &'a [&'static str],
     /// Whether to give an account of each saturation, which takes many more of them.
@@ -104,7 +117,15 @@ pub struct Settings<'a> {
 impl<'a> Settings<'a> {
     /// Every step, judged by its costs.
     pub fn new(rules: &'a Rules, costs: &'a Costs, budget: Budget) -> Settings<'a> {
-        Settings { rules, costs, budget, back_end: None, declined: &[], explains: false }
+        Settings {
+            rules,
+            costs,
+            budget,
+            back_end: None,
+            search: None,
+            declined: &[],
+            explains: false,
+        }
     }
 
     pub(crate) fn allows(&self, step: &str) -> bool {
@@ -139,11 +160,17 @@ pub fn optimize(unit: &Unit, settings: Settings) -> Result<Optimized, TooDeep> {
         return Ok(this.out);
     }
     this.worth.0 = this.estimate(&unit.cfg);
+    this.replace_calls();
+    let discovered = this.search();
     this.reshape();
     this.lap("reshape");
     if settings.allows("saturation") {
         let (cfg, names, _) = this.saturate(None)?;
         this.offer("saturation", cfg, names, Premise::None);
+    }
+    if !discovered.is_empty() {
+        let (cfg, names, _) = this.saturate_with(&settings.rules.with(discovered), None)?;
+        this.offer("search", cfg, names, Premise::None);
     }
     if settings.costs.goal == Goal::Size {
         this.shrink();
@@ -234,6 +261,17 @@ impl Pipeline<'_> {
         (0..self.settings.budget.rounds.min(3)).all(|_| self.attempt(step, &shape));
     }
 
+    /// Offers what the search makes of the function while it has all its flags, and returns the new axioms.
+    fn search(&mut self) -> Vec<Axiom> {
+        let Some(search) = self.settings.search.filter(|_| self.settings.allows("search")) else {
+            return Vec::new();
+        };
+        let Discovery { rewritten, axioms } = search(self.current());
+        self.attempt("search", |_| rewritten);
+        self.lap("search");
+        axioms
+    }
+
     fn replace_calls(&mut self) {
         let (unit, settings) = (self.unit, self.settings);
         if let Some(cfg) = settings.allows("tail-recursion").then(|| inline::recur(unit)).flatten()
@@ -256,7 +294,6 @@ impl Pipeline<'_> {
 
     fn reshape(&mut self) {
         let (unit, costs) = (self.unit, self.settings.costs);
-        self.replace_calls();
         self.attempt("facts", |cfg| facts::simplify(unit, cfg));
         self.attempt("demanded-bits", |cfg| demanded::narrow(cfg, costs));
         if self.current().has_cycle() {
@@ -301,7 +338,15 @@ impl Pipeline<'_> {
         &mut self,
         declared: Option<&Cfg>,
     ) -> Result<(Cfg, Vec<String>, Vec<String>), TooDeep> {
-        let Settings { rules, costs, budget, .. } = self.settings;
+        self.saturate_with(self.settings.rules, declared)
+    }
+
+    fn saturate_with(
+        &mut self,
+        rules: &Rules,
+        declared: Option<&Cfg>,
+    ) -> Result<(Cfg, Vec<String>, Vec<String>), TooDeep> {
+        let Settings { costs, budget, .. } = self.settings;
         let mut laps = Vec::new();
         let mut lap = |phase| laps.push((phase, Instant::now()));
         let scaffold = Scaffold::new(declared.unwrap_or(self.current()))?;
@@ -318,7 +363,8 @@ impl Pipeline<'_> {
             epeg.trusted(),
         );
         lap("revert");
-        let explain = || explain::saturation(&scaffold, &peg, self.settings, declared.is_some());
+        let settings = Settings { rules, ..self.settings };
+        let explain = || explain::saturation(&scaffold, &peg, settings, declared.is_some());
         self.out.saturations.extend(self.settings.explains.then(explain));
         (self.out.saturated, self.out.optimal) = (saturated, selection.is_optimal);
         for (phase, end) in laps {

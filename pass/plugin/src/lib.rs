@@ -13,7 +13,7 @@ mod watch;
 mod workers;
 
 pub use explanation::Explanation;
-pub use options::{Effort, Options, SetupError, load_axioms};
+pub use options::{Effort, Options, SetupError, checked_theory, load_axioms};
 pub use pass::Pass;
 pub use pegopt_engine::{Graph, GraphNode, Saturation, Strategy};
 pub use pegopt_peg::Goal;

@@ -128,7 +128,7 @@ pub fn load_axioms<'a>(theory: &'a mut Theory, path: &Path) -> Result<&'a [Axiom
 }
 
 /// Reads files of axioms, each of which is proved, or else trusted and not found false. One that is proved needs no trust.
-pub(crate) fn checked_theory(paths: &[PathBuf]) -> Result<Theory, SetupError> {
+pub fn checked_theory(paths: &[PathBuf]) -> Result<Theory, SetupError> {
     let mut theory = Theory::default();
     for path in paths {
         let first = theory.axioms.len();

@@ -9,6 +9,7 @@ use pegopt_driver::{Host, Improved, Outcome, Record, guarded, improve};
 use pegopt_engine::{Budget, Rules, Settings};
 use pegopt_llvm::{Analyses, CostTables, Invalid, Lifted, Unsupported, has_attribute};
 use pegopt_peg::{Costs, Goal, Peg, Scaffold, TooDeep, Unit};
+use pegopt_synth::{Discoverer, Intrinsics};
 
 use crate::options::checked_theory;
 use crate::remark::remark;
@@ -23,6 +24,8 @@ pub struct Pass {
     budget: Budget,
     /// Whether candidates for size are compiled.
     compiles: bool,
+    /// The search for rules, at the greatest effort.
+    discoverer: Option<Discoverer>,
     checks: bool,
     threads: usize,
     rules: Rules,
@@ -90,6 +93,7 @@ impl Pass {
                 budget.with(options.strategy)
             },
             compiles: options.effort == Effort::Max && !options.roundtrip,
+            discoverer: (options.effort == Effort::Max).then(Discoverer::default),
             checks: !options.unchecked,
             threads: options.threads.map_or_else(workers::default_count, usize::from),
             rules,
@@ -230,6 +234,13 @@ impl Pass {
         let mut settings = Settings::new(&self.rules, costs, self.budget);
         settings.back_end = self.compiles.then_some(&back_end);
         settings.explains = self.explanations.is_some();
+        let search = self.discoverer.as_ref().map(|discoverer| {
+            let described =
+                host.describe(None).map(|described| Intrinsics::new(&unit.cfg, &described));
+            let intrinsics = described.unwrap_or_default();
+            move |cfg: &_| discoverer.discover(cfg, &intrinsics, costs)
+        });
+        settings.search = search.as_ref().map(|search| search as _);
         Ok(improve(unit, settings, self.checks.then_some(host as &dyn Host))?)
     }
 }

@@ -24,6 +24,8 @@ use walk::prepare::Prepared;
 const MAX_VALUES: usize = 200_000;
 /// The budget of a walk that a compile waits for.
 const CHECK_STEPS: u64 = 400_000;
+/// What the budgets are multiplied by for [`Options::is_patient`].
+const PATIENCE: u64 = 8;
 /// Proofs recurse on terms, so they run on a stack of their own, which takes memory only as it is used.
 const STACK_BYTES: usize = 1 << 30;
 
@@ -37,6 +39,8 @@ pub struct Options {
     pub explain: bool,
     /// Look for no counterexample, and give up on a proof sooner.
     pub prove_only: bool,
+    /// Spend several times the usual work.
+    pub is_patient: bool,
     /// Give up unless the proof takes about linear time.
     pub lockstep_only: bool,
     /// The two functions come from modules between which more than this function may have changed.
@@ -88,7 +92,8 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
     if size > MAX_VALUES {
         return Verdict::Unknown(format!("the function has more than {MAX_VALUES} values"));
     }
-    let steps = 700_000 + 400 * size as u64;
+    let patience = if options.is_patient { PATIENCE } else { 1 };
+    let steps = patience * (700_000 + 400 * size as u64);
     let in_lockstep = stacker::grow(STACK_BYTES, || {
         lockstep::prove([source, target], options.explain, steps / 4)
     });
@@ -97,7 +102,7 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
     } else if options.lockstep_only {
         return Verdict::Unknown("the functions are not in lockstep".into());
     }
-    let steps = if options.prove_only { CHECK_STEPS } else { steps };
+    let steps = if options.prove_only { patience * CHECK_STEPS } else { steps };
     let sides = match [source, target].map(Prepared::new) {
         [Ok(source), Ok(target)] => [source, target],
         [Err(error), _] | [_, Err(error)] => return Verdict::Unknown(error.to_string()),
@@ -110,6 +115,24 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
             Ok(steps) => return Verdict::Proved(steps),
             Err(failure) => failure,
         };
+        // A loop that gave way to a closed form may have no invariant, but a bound.
+        if let Some(peeled) = rewrite::peel(source, target)
+            && let Ok(peeled) = Prepared::new(&peeled)
+            && let Ok(mut proof) = attempts::prove(
+                [&peeled, &sides[1]],
+                !options.assume_no_undef,
+                options.explain,
+                steps,
+            )
+        {
+            proof.splice(
+                ..0,
+                options
+                    .explain
+                    .then(|| "the source's small loops are peeled until they end".into()),
+            );
+            return Verdict::Proved(proof);
+        }
         if !options.assume_no_undef
             && !options.prove_only
             && failure.met_undef

@@ -3,13 +3,16 @@
 //! [`inline`] and [`recur`] give a function that refines their argument, so it can stand for a source. [`split`] gives
 //! one that its argument refines, so it can stand for a target. Each returns `None` where that might not hold.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntityRef, SecondaryMap};
 use pegopt_peg::model::{Access, Constant, Function, Inst, Meaning};
 use pegopt_peg::{Block, Def, Inlined, Loose, Op, Step, Type, Value};
 use rustc_hash::FxHashSet;
 
 use crate::lockstep::is_computed;
 use crate::walk::prepare::inst;
+
+/// The most instructions that peeling adds.
+const MAX_PEELED: usize = 2000;
 
 /// Intrinsics that tell one frame from another.
 const FRAME_INTRINSICS: [&str; 7] = [
@@ -166,6 +169,50 @@ pub fn inline<'a>(
     }
     loose.concatenate();
     Some(Function { cfg: loose.tighten(), ..out })
+}
+
+/// The function with its small loops that only compute peeled once for each bit of their widest value, and once
+/// more. That only copies blocks. `None` unless it has more loops than the target.
+pub(crate) fn peel(source: &Function, target: &Function) -> Option<Function> {
+    let [loops, others] = [&source.cfg, &target.cfg].map(|cfg| {
+        let targets = |block| cfg.blocks[Block::new(block)].targets.iter().map(|to| to.index());
+        pegopt_peg::strongly_connected(cfg.blocks.len(), targets)
+    });
+    let (cfg, mut loose, mut room) = (&source.cfg, None, MAX_PEELED);
+    for members in loops.iter().filter(|_| loops.len() > others.len()) {
+        let blocks: Vec<Block> = members.iter().map(|&block| Block::new(block)).collect();
+        let values = || blocks.iter().flat_map(|&block| cfg.blocks[block].values());
+        let rounds =
+            1 + values().filter_map(|value| cfg.values[value].ty.int_width()).max().unwrap_or(0)
+                as usize;
+        let loads = |value| {
+            inst(source, value).is_some_and(|inst| matches!(inst.meaning, Meaning::Load(_)))
+        };
+        let size = rounds * values().count();
+        if size > room
+            || !blocks.iter().all(|&block| is_quiet(source, block))
+            || values().any(loads)
+        {
+            continue;
+        }
+        let is_entered =
+            |block: &&Block| cfg.blocks[**block].preds.iter().any(|pred| !blocks.contains(pred));
+        let (header, loose) =
+            (*blocks.iter().find(is_entered)?, loose.get_or_insert_with(|| Loose::new(cfg)));
+        let mut entries: Vec<Block> = loose
+            .blocks
+            .keys()
+            .filter(|block| !blocks.contains(block) && !loose.blocks[*block].is_edge)
+            .collect();
+        room -= size;
+        for _ in 0..rounds {
+            let copies = loose.copy(&blocks, 0.5);
+            entries.iter().for_each(|&entry| loose.retarget(entry, header, copies[&header]));
+            entries = blocks.iter().map(|block| copies[block]).collect();
+            entries.iter().for_each(|&entry| loose.retarget(entry, copies[&header], header));
+        }
+    }
+    Some(source.with_cfg(loose?.tighten()))
 }
 
 /// The function with its calls of itself in tail position as jumps.

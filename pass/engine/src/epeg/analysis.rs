@@ -129,6 +129,13 @@ impl Analyzer {
         Analyzer { nesting: scaffold.nesting.clone(), given, round: 1 }
     }
 
+    /// A leaf for a new theta, by a number that no node of the PEG has.
+    pub fn add_placeholder(&mut self, number: usize, label: Loop, definite: bool) -> Op {
+        let op = placeholder(NodeId::from_u32(number as u32));
+        self.given.insert(op, Given { definite, is_object: false, within: Some(Some(label)) });
+        op
+    }
+
     /// Whether something is the same in every iteration of a loop and of those inside it.
     pub fn is_invariant(&self, varies: Varies, label: Loop) -> bool {
         matches!(varies, Varies::In(inner) if self.nesting.encloses(inner, self.nesting.parent(label)))

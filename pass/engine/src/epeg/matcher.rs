@@ -26,6 +26,14 @@ pub struct Bindings {
     arms: usize,
 }
 
+/// Where a term of a rule stands.
+#[derive(Clone, Copy, Default)]
+pub struct Scope {
+    arm: usize,
+    /// The class of `self`.
+    theta: Option<Id>,
+}
+
 fn key(rule: &Rule, variable: usize, arm: usize) -> (u32, u32) {
     (variable as u32, if rule.variables[variable].per_arm { arm as u32 } else { 0 })
 }
@@ -79,9 +87,8 @@ fn literal(form: &Form, ty: Type) -> Option<Word> {
 struct Search<'a> {
     epeg: &'a EPeg<'a>,
     rule: &'a Rule,
-    root: Id,
-    /// What is still to be matched: a pattern, a class, and the arm that they are in.
-    goals: SmallVec<[(&'a Term, Id, usize); 8]>,
+    /// What is still to be matched.
+    goals: SmallVec<[(&'a Term, Id, Scope); 8]>,
     bindings: Bindings,
     steps: u32,
     found: &'a mut dyn FnMut(&Bindings),
@@ -89,7 +96,7 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn proceed(&mut self) {
-        let Some((term, class, arm)) = self.goals.pop() else {
+        let Some((term, class, scope)) = self.goals.pop() else {
             if self.epeg.admits(self.rule, &self.bindings) {
                 (self.found)(&self.bindings);
             }
@@ -98,11 +105,11 @@ impl<'a> Search<'a> {
         if self.steps < MAX_STEPS {
             self.steps += 1;
             let (classes, types) = (self.bindings.classes.len(), self.bindings.types.len());
-            self.class(term, class, arm);
+            self.class(term, class, scope);
             self.bindings.classes.truncate(classes);
             self.bindings.types.truncate(types);
         }
-        self.goals.push((term, class, arm));
+        self.goals.push((term, class, scope));
     }
 
     fn bind_type(&mut self, sort: usize, ty: Type) -> bool {
@@ -113,14 +120,14 @@ impl<'a> Search<'a> {
         bound.map_or(self.rule.sorts[sort].admits(ty), |bound| bound == ty)
     }
 
-    fn class(&mut self, term: &'a Term, class: Id, arm: usize) {
+    fn class(&mut self, term: &'a Term, class: Id, scope: Scope) {
         let members = &self.epeg.graph[class];
         if !self.bind_type(term.sort, members.data.ty) {
             return;
         }
         let matched = match &term.form {
             Form::Variable(variable) => {
-                let key = key(self.rule, *variable, arm);
+                let key = key(self.rule, *variable, scope.arm);
                 let bound = self.bindings.class(key);
                 self.bindings.classes.extend(bound.is_none().then_some((key, class)));
                 bound.is_none_or(|bound| bound == class)
@@ -128,7 +135,7 @@ impl<'a> Search<'a> {
             Form::Literal(_) | Form::Width => {
                 members.data.constant() == literal(&term.form, members.data.ty)
             }
-            Form::Itself => class == self.root,
+            Form::Itself => Some(class) == scope.theta,
             Form::Apply(..) | Form::EachArm(_) => {
                 // A constant's other nodes have nothing more to teach.
                 let kinds = members.data.kinds;
@@ -139,7 +146,7 @@ impl<'a> Search<'a> {
                     let op = |node: &ENode| Some(unlabelled(node.op).0);
                     let first = members.nodes.partition_point(|node| op(node) < term.op());
                     for node in members.nodes[first..].iter().take_while(|n| op(n) == term.op()) {
-                        self.node(term, node, arm);
+                        self.node(term, class, node, scope);
                         if self.steps >= MAX_STEPS {
                             break;
                         }
@@ -153,16 +160,18 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn node(&mut self, term: &'a Term, node: &ENode, arm: usize) {
+    fn node(&mut self, term: &'a Term, class: Id, node: &ENode, mut scope: Scope) {
         let (op, label) = unlabelled(node.op);
         let (depth, outer, arms) = (self.goals.len(), self.bindings.label, self.bindings.arms);
         if term.op() != Some(op) || label.zip(outer).is_some_and(|(a, b)| a != b) {
             return;
         }
         self.bindings.label = outer.or(label);
+        scope.theta = matches!(op, Op::Theta(_)).then_some(class).or(scope.theta);
         match &term.form {
             Form::Apply(_, patterns) if patterns.len() == node.args.len() => {
-                self.goals.extend(patterns.iter().zip(&node.args).rev().map(|(p, &c)| (p, c, arm)));
+                self.goals
+                    .extend(patterns.iter().zip(&node.args).rev().map(|(p, &c)| (p, c, scope)));
                 self.proceed();
                 if op.is_commutative() && node.args[0] != node.args[1] {
                     (self.goals[depth].1, self.goals[depth + 1].1) = (node.args[0], node.args[1]);
@@ -172,8 +181,9 @@ impl<'a> Search<'a> {
             Form::EachArm(parts) if node.args.len() <= MAX_ARMS + 1 => {
                 self.bindings.arms = node.args.len() - 1;
                 let each = node.args[1..].iter().enumerate().rev();
-                self.goals.extend(each.map(|(arm, &class)| (&parts[1], class, arm)));
-                self.goals.push((&parts[0], node.args[0], 0));
+                self.goals
+                    .extend(each.map(|(arm, &class)| (&parts[1], class, Scope { arm, ..scope })));
+                self.goals.push((&parts[0], node.args[0], scope));
                 self.proceed();
             }
             _ => {}
@@ -193,9 +203,9 @@ impl EPeg<'_> {
         found: &mut dyn FnMut(&Bindings),
     ) {
         let (goals, bindings) = (SmallVec::new(), Bindings::default());
-        let mut search = Search { epeg: self, rule, root, goals, bindings, steps: 0, found };
+        let mut search = Search { epeg: self, rule, goals, bindings, steps: 0, found };
         if search.bind_type(rule.from.sort, node.ty) {
-            search.node(&rule.from, node, 0);
+            search.node(&rule.from, root, node, Scope::default());
         }
     }
 
@@ -235,20 +245,55 @@ impl EPeg<'_> {
         known.expect("a condition is about integers")
     }
 
+    /// Adds a theta that speaks of itself, once for each set of operands.
+    fn build_cycle(&mut self, rule: &Rule, term: &Term, bindings: &Bindings, scope: Scope) -> Id {
+        let (ty, label) =
+            (bindings.ty(rule, term.sort), bindings.label.expect("the left side names a loop"));
+        let variables = (0..rule.variables.len()).filter(|&variable| term.mentions(variable));
+        let classes = variables.flat_map(|variable| bindings.class(key(rule, variable, scope.arm)));
+        let key = (
+            std::ptr::from_ref(term).addr(),
+            label,
+            classes.map(|class| self.find(class)).collect::<Vec<_>>(),
+        );
+        if let Some(&known) = self.cycles.get(&key).filter(|&&known| self.knowledge(known).ty == ty)
+        {
+            return known;
+        }
+        let definite = key.2.iter().all(|&class| self.knowledge(class).definite);
+        let leaf = self.graph.analysis.add_placeholder(
+            self.peg.nodes.len() + self.graph.nodes().len(),
+            label,
+            definite,
+        );
+        let itself = self.add(ENode::new(leaf, ty, []));
+        let scope = Scope { theta: Some(itself), ..scope };
+        let args = [0, 1].map(|index| self.build(rule, &term.children()[index], bindings, scope));
+        let theta = self.add(ENode::new(Op::Theta(label), ty, args));
+        self.graph.union(itself, theta);
+        self.cycles.insert(key, itself);
+        itself
+    }
+
     /// Adds an instance of a term of the right side.
     pub(super) fn build(
         &mut self,
         rule: &Rule,
         term: &Term,
         bindings: &Bindings,
-        arm: usize,
+        scope: Scope,
     ) -> Id {
+        if term.is_cyclic() {
+            return self.build_cycle(rule, term, bindings, scope);
+        }
+        let arm = scope.arm;
         let ty = bindings.ty(rule, term.sort);
-        let mut build = |term, arm| self.build(rule, term, bindings, arm);
+        let mut build = |term, arm| self.build(rule, term, bindings, Scope { arm, ..scope });
         let (op, args): (Op, SmallVec<[Id; 4]>) = match &term.form {
             Form::Variable(variable) => {
                 return bindings.class(key(rule, *variable, arm)).expect("a bound variable");
             }
+            Form::Itself => return scope.theta.expect("`self` lies in a theta"),
             Form::Apply(op, args) => (*op, args.iter().map(|arg| build(arg, arm)).collect()),
             Form::EachArm(parts) => {
                 let each = (0..bindings.arms).map(|arm| (&parts[1], arm));

@@ -9,6 +9,7 @@
 
 mod alias;
 mod analysis;
+mod export;
 mod matcher;
 mod picture;
 mod polynomial;
@@ -24,6 +25,7 @@ use smallvec::SmallVec;
 pub use alias::Content;
 use analysis::Analyzer;
 pub use analysis::Knowledge;
+pub use export::{Member, Saturated};
 pub use picture::Mark;
 pub use rules::Rules;
 
@@ -74,6 +76,8 @@ pub struct EPeg<'a> {
     /// For a class, the classes that refine it without being equal to it.
     replacements: FxHashMap<Id, SmallVec<[Id; 2]>>,
     firings: Vec<Firing>,
+    /// The thetas that rules made, by the address of their term, their loop and the classes of the variables.
+    cycles: FxHashMap<(usize, Loop, Vec<Id>), Id>,
 }
 
 /// The name of an axiom that added something, the class that it added to, and whether it is trusted.
@@ -83,8 +87,16 @@ impl<'a> EPeg<'a> {
     pub fn new(scaffold: &'a Scaffold<'a>, peg: &'a Peg, rules: &'a Rules) -> EPeg<'a> {
         let graph = EGraph::new(Analyzer::new(scaffold, peg, rules));
         let (classes, replacements) = (SecondaryMap::new(), FxHashMap::default());
-        let mut epeg =
-            EPeg { scaffold, peg, rules, graph, classes, replacements, firings: Vec::new() };
+        let mut epeg = EPeg {
+            scaffold,
+            peg,
+            rules,
+            graph,
+            classes,
+            replacements,
+            firings: Vec::new(),
+            cycles: FxHashMap::default(),
+        };
         let mut thetas = Vec::new();
         for (id, node) in &peg.nodes {
             epeg.classes[id] = if matches!(node.op, Op::Theta(_)) {

@@ -60,7 +60,12 @@ pub(crate) fn kind(op: Op) -> u64 {
 impl Rules {
     /// Indexes every direction of the axioms, which the caller has checked.
     pub fn new(axioms: impl IntoIterator<Item = Axiom>) -> Rules {
-        let mut rules = Rules::default();
+        Rules::default().with(axioms)
+    }
+
+    /// The same, with more axioms.
+    pub(crate) fn with(&self, axioms: impl IntoIterator<Item = Axiom>) -> Rules {
+        let mut rules = self.clone();
         for axiom in axioms {
             for rule in axiom.rules {
                 let root = rule.from.op().expect("a pattern has an operator at its root");

@@ -6,7 +6,7 @@ use egg::Id;
 use pegopt_peg::{Op, Type};
 use rustc_hash::FxHashSet;
 
-use super::matcher::Bindings;
+use super::matcher::{Bindings, Scope};
 use super::rules::{Prepared, kind};
 use super::{EPeg, Rules};
 use crate::Budget;
@@ -151,7 +151,7 @@ impl EPeg<'_> {
             return false;
         }
         let equal = definite(&prepared.repeated_left) && self.knowledge(*root).ty != Type::State;
-        let result = self.build(&prepared.rule, &prepared.rule.to, bindings, 0);
+        let result = self.build(&prepared.rule, &prepared.rule.to, bindings, Scope::default());
         if self.find(*root) != self.find(result) {
             self.firings.push((prepared.name.clone(), *root, prepared.is_trusted));
         }
