@@ -10,8 +10,8 @@ use cranelift_module::{FuncId, Module, default_libcall_names};
 use crate::{cpu_seconds, host};
 
 const LENGTH: usize = 4096;
-const CALLS: u32 = 100;
-const ROUNDS: u32 = 20;
+const CALLS: u32 = 10;
+const ROUNDS: u32 = 400;
 /// Where a loop lies can change its time by half. So each version is compiled so often, and its best counts.
 const COPIES: usize = 8;
 

@@ -58,6 +58,24 @@ impl Access {
         })
     }
 
+    /// The same access, with a constant that is added to its address in its offset instead. The back end
+    /// does that too, so the addition costs nothing and is not worth sharing.
+    pub fn with_constants_in_offset(self, function: &ir::Function) -> Access {
+        let dfg = &function.dfg;
+        let source =
+            |value| dfg.value_def(dfg.resolve_aliases(value)).inst().map(|inst| dfg.insts[inst]);
+        if !self.is_pure()
+            && let Some(InstructionData::Binary { opcode: Opcode::Iadd, args }) =
+                source(self.address)
+            && let Some(InstructionData::UnaryImm { imm, .. }) = source(args[1])
+            && let Some(offset) =
+                i32::try_from(imm.bits()).ok().and_then(|more| more.checked_add(self.offset))
+        {
+            return Access { address: dfg.resolve_aliases(args[0]), offset, ..self };
+        }
+        self
+    }
+
     /// Whether the bytes are in another order than the machine's.
     pub fn is_swapped(&self, isa: &dyn TargetIsa) -> bool {
         let native: Endianness = isa.endianness();

@@ -289,9 +289,12 @@ impl<'f> Lifter<'f> {
     }
 
     /// Whether an integer is not zero.
-    pub fn truth(&mut self, value: Value) -> Value {
-        match &self.cfg.values[value] {
-            def if def.op == Op::Zext && self.type_of(def.args[0]) == Type::BOOL => def.args[0],
+    pub fn truth(&mut self, mut value: Value) -> Value {
+        while matches!(self.cfg.values[value].op, Op::Zext | Op::Sext) {
+            value = self.cfg.values[value].args[0];
+        }
+        match self.type_of(value) {
+            Type::BOOL => value,
             _ => self.with(Op::Cmp(Predicate::Ne), value, 0),
         }
     }

@@ -150,6 +150,7 @@ impl Reader {
     }
 
     fn access(&mut self, lifter: &mut Lifter, access: Access) -> Vec<Value> {
+        let access = access.with_constants_in_offset(lifter.function);
         let (flags, stored) = (access.flags, access.narrowed(lifter));
         let ty = if stored.is_some() { Type::Void } else { lifter.ty(&[access.ty]) };
         let is_plain = flags.notrap()

@@ -71,7 +71,12 @@ fn a_mutant_that_runs_differently_is_never_proved() {
         let Ok(input) = std::panic::catch_unwind(|| difference(&source, &mutant)) else { continue };
         let verdict = match validate(&source, &mutant, &*isa) {
             Verdict::Identical | Verdict::Proved(_) => "proved",
-            Verdict::Refuted(_) => "refuted",
+            Verdict::Refuted(found) => {
+                if input.is_none() {
+                    println!("{seed}: only the validator tells them apart:\n{found}");
+                }
+                "refuted"
+            }
             Verdict::Unknown(_) => "unknown",
         };
         assert!(input.is_none() || verdict != "proved", "input {input:?} of\n{source}\n{mutant}");
