@@ -11,7 +11,7 @@ use crate::{cpu_seconds, host};
 
 const LENGTH: usize = 4096;
 const CALLS: u32 = 10;
-const ROUNDS: u32 = 400;
+const ROUNDS: u32 = 200;
 /// Where a loop lies can change its time by half. So each version is compiled so often, and its best counts.
 const COPIES: usize = 8;
 
@@ -51,11 +51,17 @@ pub fn measure() {
         module.finalize_definitions().expect("no imports");
         let kernels: Vec<Kernel> = copies.into_iter().map(|id| entry(&module, id)).collect();
         assert_eq!(call(kernels[0]), call(kernels[1]), "{function}");
-        let mut least = [f64::INFINITY; 2];
+        let mut samples = vec![Vec::new(); kernels.len()];
         for (index, &kernel) in (0..ROUNDS).flat_map(|_| kernels.iter().enumerate()) {
             let ((), seconds) =
                 cpu_seconds(|| (0..CALLS).for_each(|_| _ = black_box(call(kernel))));
-            least[index % 2] = least[index % 2].min(seconds);
+            samples[index].push(seconds);
+        }
+        // The clock of a virtual machine can make a sample too short as well as too long.
+        let mut least = [f64::INFINITY; 2];
+        for (index, times) in samples.iter_mut().enumerate() {
+            times.sort_by(f64::total_cmp);
+            least[index % 2] = least[index % 2].min(times[times.len() / 2]);
         }
         println!("| `{}` | {:.2} | {} |", source.name, least[0] / least[1], record.used.join(", "));
     }
