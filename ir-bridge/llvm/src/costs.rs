@@ -16,7 +16,7 @@ const IMMEDIATE_BITS: [u32; 6] = [8, 12, 16, 32, 64, Type::MAX_WIDTH];
 
 /// The instructions that a call takes beside itself and its arguments: the return, the callee's frame, and the moves
 /// to and from the registers that it saves.
-const CALL: u32 = 7;
+const CALL: u32 = 9;
 
 /// The analyses of the pass manager that is running.
 #[derive(Clone, Copy)]
@@ -96,7 +96,8 @@ impl CostTables {
 fn table(function: FunctionValue, analyses: Analyses, goal: Goal) -> Costs {
     let (function, size, mut costs) =
         (function.as_value_ref(), goal == Goal::Size, Costs::uniform(goal));
-    costs.doubt = std::env::var("PD").map_or(2, |v| v.parse().unwrap());
+    costs.doubt = Costs::SIMPLE as u64 / 2;
+    costs.counter = if size { Costs::SIMPLE } else { 0 };
     // SAFETY: the function is alive.
     costs.short_offset =
         Some(unsafe { shim::pegopt_short_offset(function) }).filter(|&reach| size && reach > 0);

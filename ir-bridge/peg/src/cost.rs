@@ -28,6 +28,8 @@ pub struct Costs {
     pub opaque: Vec<u32>,
     /// The offsets of an access that are cheaper than others: from minus this up to it.
     pub short_offset: Option<u32>,
+    /// What the back end adds, on average, for a counter that it can follow.
+    pub counter: u32,
     /// How much cheaper than one of the source's another instruction must seem, since costs are estimates.
     pub doubt: u64,
 }
@@ -56,7 +58,7 @@ impl Costs {
     /// The costs of a machine on which every instruction is simple.
     pub fn uniform(goal: Goal) -> Costs {
         let (operators, immediates, opaque) = Default::default();
-        Costs { goal, operators, immediates, opaque, short_offset: None, doubt: 0 }
+        Costs { goal, operators, immediates, opaque, short_offset: None, counter: 0, doubt: 0 }
     }
 
     /// What a cost in this block is multiplied by.
@@ -103,8 +105,7 @@ impl Costs {
         };
         let base = match op {
             Op::Jump | Op::Result | Op::Unreachable => return 0,
-            // A frozen address is kept in a register of its own.
-            Op::Freeze(_) => return if ty == Type::BOOL { 0 } else { 2 * Costs::SIMPLE },
+            Op::Freeze(_) => return 1,
             Op::Pure(id) | Op::Read(id) | Op::Effect(id) => {
                 self.opaque.get(id as usize).copied().unwrap_or(Costs::SIMPLE)
             }
@@ -147,9 +148,15 @@ impl Costs {
                 !(-i128::from(reach)..reach.into()).contains(&offset.signed())
             })
         };
-        let far = matches!(def.op, Op::Load | Op::Store) && self.short_offset.is_some_and(is_far);
+        let extra = match def.op {
+            Op::Load | Op::Store if self.short_offset.is_some_and(is_far) => Costs::SIMPLE,
+            Op::Join if self.counter > 0 => {
+                self.counter * def.args.iter().filter(|&&arm| cfg.steps(value, arm)).count() as u32
+            }
+            _ => 0,
+        };
         self.of(cfg, block, def.op, def.ty, &Costs::operands(cfg, value))
-            + u64::from(far) * Costs::ONCE * u64::from(Costs::SIMPLE)
+            + u64::from(extra) * Costs::ONCE
     }
 
     /// The weighted cost of a block.

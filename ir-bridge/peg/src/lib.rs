@@ -38,6 +38,7 @@ mod scaffold;
 pub mod semantics;
 mod sweep;
 mod unit;
+mod webs;
 mod word;
 
 pub use cfg::{Block, BlockData, Cfg, Def, Facts, Origin, Value};

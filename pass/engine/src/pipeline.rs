@@ -7,12 +7,13 @@ use pegopt_peg::{Block, Cfg, Costs, Goal, Inlined, Peg, Scaffold, TooDeep, Unit}
 
 use crate::epeg::EPeg;
 use crate::shape::{
-    counters, demanded, facts, fuse, hoist, inline, merge, rebase, specialize, variables,
+    counters, demanded, facts, fuse, hoist, inline, merge, pin, rebase, specialize, variables,
+    widen,
 };
 use crate::{Budget, Rules, Saturation, explain, place};
 
 /// The names of the steps that can change a function.
-pub const TRANSFORMATIONS: [&str; 19] = [
+pub const TRANSFORMATIONS: [&str; 23] = [
     "saturation",
     "search",
     "tail-recursion",
@@ -20,18 +21,22 @@ pub const TRANSFORMATIONS: [&str; 19] = [
     "partial-inlining",
     "facts",
     "demanded-bits",
+    "like-arms",
     "entire-loop",
     "inter-loop",
     "loop-fusion",
     "loop-factoring",
     "loop-distribution",
+    "widening",
     "peeling",
+    "unrolling",
     "branch-hoisting",
     "branch-fusion",
     "polynomials",
     "sharing",
     "merging",
     "rebasing",
+    "pinning",
 ];
 
 /// A version of a function, which refines the one before it.
@@ -45,7 +50,7 @@ pub struct Change {
     pub names: Vec<String>,
     /// What a proof of the change needs to know.
     pub premise: Premise,
-    /// Its cost, less that of what it took over from callees.
+    /// Its cost, less what prices do not show of the savings.
     pub cost: u64,
     /// Whether it is worth having without the changes after it.
     pub stands: bool,
@@ -139,8 +144,8 @@ struct Pipeline<'a> {
     out: Optimized,
     /// The estimate for the best version so far, and its bytes once they have been asked for.
     worth: (u64, Option<u64>),
-    /// The cost of what was inlined, which the source had too.
-    inherited: u64,
+    /// What the changes save that prices do not show, such as the cost of the callees that were inlined.
+    credit: u64,
     lap: Instant,
 }
 
@@ -151,7 +156,7 @@ pub fn optimize(unit: &Unit, settings: Settings) -> Result<Optimized, TooDeep> {
         settings,
         out: Optimized::default(),
         worth: (0, None),
-        inherited: 0,
+        credit: 0,
         lap: Instant::now(),
     };
     if settings.budget == Budget::ROUNDTRIP {
@@ -201,8 +206,12 @@ impl Pipeline<'_> {
     /// Even for speed, code that is not needed costs something.
     fn estimate(&self, cfg: &Cfg) -> u64 {
         let costs = self.settings.costs;
-        let growth = if costs.goal == Goal::Speed { costs.size(cfg) * Costs::GROWTH } else { 0 };
-        (costs.price(cfg) + growth).saturating_sub(self.inherited)
+        let growth = if costs.goal == Goal::Speed {
+            cfg.blocks.keys().map(|block| crate::shape::growth(cfg, costs, block)).sum()
+        } else {
+            0
+        };
+        (costs.price(cfg) + growth).saturating_sub(self.credit)
     }
 
     fn push(
@@ -213,7 +222,7 @@ impl Pipeline<'_> {
         premise: Premise,
         stands: bool,
     ) {
-        let cost = self.settings.costs.price(&cfg).saturating_sub(self.inherited);
+        let cost = self.settings.costs.price(&cfg).saturating_sub(self.credit);
         self.out.changes.push(Change { cfg, step, names, premise, cost, stands });
     }
 
@@ -257,6 +266,22 @@ impl Pipeline<'_> {
         })
     }
 
+    /// Offers a shape with a saving that its price does not show.
+    fn attempt_with_credit(
+        &mut self,
+        step: &'static str,
+        shape: fn(&Cfg, &Costs) -> Option<(Cfg, u64)>,
+    ) {
+        if let Some((cfg, credit)) =
+            self.settings.allows(step).then(|| shape(self.current(), self.settings.costs)).flatten()
+        {
+            self.credit += credit;
+            if !self.offer(step, cfg, vec![step.into()], Premise::None) {
+                self.credit -= credit;
+            }
+        }
+    }
+
     fn repeat(&mut self, step: &'static str, shape: impl Fn(&Cfg) -> Option<Cfg>) {
         (0..self.settings.budget.rounds.min(3)).all(|_| self.attempt(step, &shape));
     }
@@ -285,9 +310,9 @@ impl Pipeline<'_> {
             let names = kinds
                 .filter(|kind| calls.iter().any(|call| is_partial(call) == kind.1))
                 .map(|kind| kind.0.into());
-            self.inherited = inherited;
+            self.credit = inherited;
             if !self.offer("calls", cfg, names.collect(), Premise::Inlining(calls)) {
-                self.inherited = 0;
+                self.credit = 0;
             }
         }
     }
@@ -295,6 +320,7 @@ impl Pipeline<'_> {
     fn reshape(&mut self) {
         let (unit, costs) = (self.unit, self.settings.costs);
         self.attempt("facts", |cfg| facts::simplify(unit, cfg));
+        self.attempt("like-arms", hoist::recompute_joins);
         self.attempt("demanded-bits", |cfg| demanded::narrow(cfg, costs));
         if self.current().has_cycle() {
             self.reshape_loops();
@@ -327,8 +353,10 @@ impl Pipeline<'_> {
             self.attempt("inter-loop", counters::join_rows);
             self.repeat("loop-factoring", |cfg| variables::change(cfg, true));
             self.repeat("loop-distribution", |cfg| variables::change(cfg, false));
+            self.attempt_with_credit("widening", widen::widen);
             self.attempt("peeling", |cfg| specialize::peel(cfg, costs));
             self.attempt("branch-hoisting", |cfg| specialize::hoist_branches(cfg, costs));
+            self.attempt_with_credit("unrolling", specialize::unroll);
         }
     }
 
@@ -375,16 +403,11 @@ impl Pipeline<'_> {
 
     fn shrink(&mut self) {
         let (unit, Settings { costs, budget, back_end, .. }) = (self.unit, self.settings);
-        let knob =
-            |name: &str, default: i64| std::env::var(name).map_or(default, |v| v.parse().unwrap());
         self.attempt("facts", |cfg| facts::reuse_arms(unit, cfg));
         self.repeat("sharing", |cfg| hoist::hoist(unit, cfg));
         // A back end can be shown the more careful and the bolder choices too.
-        let (margins, groups): (&[i64], &[usize]) = if back_end.is_some() {
-            (&[16, 4, 0], &[16, 8, 4])
-        } else {
-            (&[knob("PM", 4)], &[knob("PR", 8) as usize])
-        };
+        let (margins, groups): (&[i64], &[usize]) =
+            if back_end.is_some() { (&[16, 4, 0], &[16, 8, 4]) } else { (&[4], &[8]) };
         for &margin in margins {
             let merge = |cfg: &Cfg| merge::merge(unit, cfg, costs, margin);
             self.attempt("merging", |cfg| {
@@ -394,5 +417,6 @@ impl Pipeline<'_> {
         groups.iter().for_each(|&least| {
             _ = self.attempt("rebasing", |cfg| rebase::rebase(cfg, costs, least))
         });
+        self.attempt("pinning", |cfg| pin::pin(cfg, costs));
     }
 }

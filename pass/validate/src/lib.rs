@@ -95,11 +95,11 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
     let patience = if options.is_patient { PATIENCE } else { 1 };
     let steps = patience * (700_000 + 400 * size as u64);
     let in_lockstep = stacker::grow(STACK_BYTES, || {
-        lockstep::prove([source, target], options.explain, steps / 4)
+        lockstep::prove([source, target], options.explain, steps / 2)
     });
     if let Some(steps) = in_lockstep {
         return Verdict::Proved(steps);
-    } else if options.lockstep_only {
+    } else if options.lockstep_only || std::env::var("LO").is_ok() {
         return Verdict::Unknown("the functions are not in lockstep".into());
     }
     let steps = if options.prove_only { patience * CHECK_STEPS } else { steps };

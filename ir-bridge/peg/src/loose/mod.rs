@@ -253,8 +253,8 @@ impl Loose {
         }
     }
 
-    /// Lets control go round the blocks that compute nothing.
-    pub fn bypass_empty_blocks(&mut self) {
+    /// Lets control go round the blocks that compute nothing, but for some that must stay.
+    pub fn bypass_empty_blocks(&mut self, stays: impl Fn(Block) -> bool) {
         const MAX_CHAIN: usize = 8;
         let arrivals = self.arrivals();
         let is_empty = |block: &LooseBlock| {
@@ -269,7 +269,7 @@ impl Loose {
                 let next = |&at: &Block| self.blocks[at].jumps_to();
                 let chain = std::iter::successors(Some(first), next).take(MAX_CHAIN);
                 let chain: Vec<Block> =
-                    chain.take_while(|&at| is_empty(&self.blocks[at])).collect();
+                    chain.take_while(|&at| is_empty(&self.blocks[at]) && !stays(at)).collect();
                 // The edge may become one round another loop, to which the block's promise must not pass.
                 let is_promised = chain
                     .iter()

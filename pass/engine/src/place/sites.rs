@@ -135,7 +135,19 @@ impl Builder<'_> {
                 });
             }
         }
-        self.add_way(item, way, self.costs.of(cfg, block, op, ty, &priced), operands, &control);
+        // The outcome of a test is in the machine's flags only briefly, and then takes a register.
+        let is_kept = |&(&other, operand): &(&Item, &Operand)| {
+            operand.ty == Type::BOOL
+                && self.out.sites[other].place.is_some_and(|at| at.block != block)
+        };
+        let kept = if matches!(op, Op::Branch | Op::Join) {
+            0
+        } else {
+            operands.iter().zip(&priced).filter(is_kept).count() as u64
+        };
+        let cost = self.costs.of(cfg, block, op, ty, &priced)
+            + kept * self.costs.doubt * u64::from(Costs::SIMPLE) * self.costs.weight(cfg, block);
+        self.add_way(item, way, cost, operands, &control);
     }
 
     fn add_source_sites(&mut self) {

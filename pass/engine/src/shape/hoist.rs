@@ -1,4 +1,4 @@
-//! Shares across a branch what both of its arms begin with.
+//! Shares across a branch what both of its arms begin with, and what all of them give to a join.
 
 use pegopt_peg::{Cfg, Def, Loose, Op, Step, Unit, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -86,4 +86,26 @@ pub fn hoist(unit: &Unit, cfg: &Cfg) -> Option<Cfg> {
         }
     }
     loose.map(super::finish)
+}
+
+/// Computes an address after a join, where all paths to it have computed that one.
+pub fn recompute_joins(cfg: &Cfg) -> Option<Cfg> {
+    let alike = |a: Value, b: Value| {
+        cfg.values[a].op == Op::Gep
+            && cfg.values[b].op == Op::Gep
+            && cfg.values[a].args == cfg.values[b].args
+    };
+    let mut joins = cfg.uniform_joins(alike);
+    joins.retain(|&(_, model)| cfg.values[model].args.len() == 2);
+    let (homes, mut loose) = (!joins.is_empty()).then(|| (cfg.homes(), Loose::new(cfg)))?;
+    for (join, model) in joins {
+        let (block, def) = (homes[join]?, &cfg.values[model]);
+        let (data, again) = (&cfg.blocks[block], Def::new(def.op, def.ty, def.args.clone()));
+        if !data.is_pad {
+            loose.blocks[block]
+                .steps
+                .insert(0, Step::Compute(join, again.beside(&cfg.values[data.insts[0]])));
+        }
+    }
+    Some(super::finish(loose))
 }

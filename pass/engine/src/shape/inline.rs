@@ -32,7 +32,8 @@ fn part(callee: &Cfg, costs: &Costs, kept: SecondaryMap<Block, bool>) -> Part {
         .map(|(from, to)| callee.edge_frequency(from, to))
         .sum();
     let cost = blocks().map(|block| costs.price_of(callee, block)).sum();
-    let size = blocks().map(|block| costs.size_of(callee, block)).sum();
+    let size =
+        blocks().map(|block| super::growth(callee, costs, block)).sum::<u64>() / Costs::GROWTH;
     Part { kept, hits: 1.0 - misses.min(1.0), cost, size }
 }
 

@@ -2,7 +2,7 @@
 //! Operands that differ become joins. Each round merges pairs, so that repeated rounds merge whole regions.
 
 use cranelift_entity::SecondaryMap;
-use pegopt_peg::{Block, Cfg, Costs, Def, Facts, Loose, Op, Step, Type, Unit, Value};
+use pegopt_peg::{Block, Cfg, Costs, Def, Dominators, Facts, Loose, Op, Step, Type, Unit, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -254,7 +254,14 @@ pub fn merge(unit: &Unit, cfg: &Cfg, costs: &Costs, margin: i64) -> Option<Cfg> 
             this.apply(&mut loose, blocks, &tail);
         }
     }
-    let mut loose = Loose::new(&super::finish(loose));
-    loose.bypass_empty_blocks();
+    let cfg = super::finish(loose);
+    let (dominators, mut loose) = (Dominators::of(&cfg), Loose::new(&cfg));
+    // Without its header, a loop would become one with the loop inside it.
+    let is_header = |block| {
+        cfg.blocks
+            .get(block)
+            .is_some_and(|data| data.preds.iter().any(|&pred| dominators.dominates(block, pred)))
+    };
+    loose.bypass_empty_blocks(is_header);
     Some(super::finish(loose))
 }

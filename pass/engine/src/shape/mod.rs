@@ -11,11 +11,13 @@ pub mod hoist;
 pub mod inline;
 mod loops;
 pub mod merge;
+pub mod pin;
 pub mod rebase;
 pub mod specialize;
 pub mod variables;
+pub mod widen;
 
-use pegopt_peg::{Cfg, Def, Facts, Loose, Op, Value};
+use pegopt_peg::{Block, Cfg, Costs, Def, Facts, Loose, Op, Value};
 
 /// Brings an edited function back into SSA form, without what it no longer needs.
 fn finish(mut loose: Loose) -> Cfg {
@@ -46,10 +48,10 @@ fn is_defined(cfg: &Cfg, value: Value) -> bool {
 
 /// A freeze that is like no other.
 fn freeze(loose: &mut Loose, value: Value) -> Def {
-    let tags = loose.variables.values().filter_map(|def| match def.op {
-        Op::Freeze(tag) => Some(tag + 1),
-        _ => None,
-    });
+    let tags = loose
+        .variables
+        .values()
+        .filter_map(|def| if let Op::Freeze(tag) = def.op { Some(tag + 1) } else { None });
     let op = Op::Freeze(tags.max().unwrap_or(0));
     let def = Def {
         facts: Facts::DEFINED | Facts::UNIQUE,
@@ -83,4 +85,10 @@ fn merged(a: &Def, b: &Def) -> Def {
     }
     let twins = a.twins.iter().chain(&b.twins).copied().chain(b.origin).collect();
     Def { flags: a.flags & b.flags, facts: a.facts & b.facts, twins, ..a.clone() }
+}
+
+/// For speed, what it costs that a block is there at all. One that ends the program is out of the way.
+pub fn growth(cfg: &Cfg, costs: &Costs, block: Block) -> u64 {
+    let is_cold = cfg.values[cfg.blocks[block].exit()].op == Op::Unreachable;
+    if is_cold { 0 } else { costs.size_of(cfg, block) * Costs::GROWTH }
 }

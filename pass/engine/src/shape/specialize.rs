@@ -1,4 +1,4 @@
-//! Copies blocks so that each copy knows more: peeling, branch hoisting and branch fusion.
+//! Copies blocks so that each copy knows more: peeling, unrolling, branch hoisting and branch fusion.
 
 use pegopt_peg::{Block, Cfg, Costs, Def, Dominators, Loose, Op, Step, Type, Unit, Value};
 use rustc_hash::FxHashSet;
@@ -13,7 +13,7 @@ fn first_share(cfg: &Cfg, small: &SmallLoop) -> f64 {
 }
 
 fn growth(cfg: &Cfg, costs: &Costs, blocks: &[Block]) -> u64 {
-    blocks.iter().map(|&block| costs.size_of(cfg, block) * Costs::GROWTH).sum()
+    blocks.iter().map(|&block| super::growth(cfg, costs, block)).sum()
 }
 
 /// Applies an edit to innermost loops that do not touch each other.
@@ -68,15 +68,74 @@ pub fn peel(cfg: &Cfg, costs: &Costs) -> Option<Cfg> {
             let copies = loose.copy(&small.blocks, first_share(cfg, small));
             loose.retarget(copies[&small.latch], copies[&small.header], small.header);
             loose.retarget(small.entry, small.header, copies[&small.header]);
-            // The copy is no loop, and must not say that it is.
-            if let Some(Step::Compute(_, exit)) =
-                loose.blocks[copies[&small.latch]].steps.last_mut()
-            {
-                *exit = Def::new(exit.op, exit.ty, exit.args.clone()).beside(exit);
-            }
+            forget_loop(loose, copies[&small.latch]);
         }
         is_worth
     })
+}
+
+/// Runs two iterations of a tight loop at a time, if that halves the steps of its counters or the copies that its other
+/// variables need. Returns also what that saves beyond its price.
+pub fn unroll(cfg: &Cfg, costs: &Costs) -> Option<(Cfg, u64)> {
+    const MAX_INSTRUCTIONS: u64 = 12;
+    let (users, mut credit) = (cfg.users(), 0);
+    let unrolled = each_loop(cfg, |small, loose| {
+        let size: u64 = small.blocks.iter().map(|&block| costs.size_of(cfg, block)).sum::<u64>()
+            / u64::from(Costs::SIMPLE);
+        let saves = |&&join: &&Value| {
+            let next = small.arms(cfg, join).1;
+            let def = &cfg.values[next];
+            let inside = |value: Value| {
+                users[value].iter().copied().filter(|&user| !small.is_invariant(user))
+            };
+            let is_access = |user: Value| {
+                matches!(cfg.values[user].op, Op::Load | Op::Store | Op::Gep | Op::Join)
+            };
+            match cfg.steps(join, next)
+                && cfg.values[def.args[1]].constant().is_some()
+                && def.args.len() == 2
+            {
+                // The step folds into the offsets of the accesses.
+                true => {
+                    inside(join).chain(inside(next)).all(|user| user == next || is_access(user))
+                }
+                // The old value is needed after the new one is there.
+                false => {
+                    def.op == Op::Load
+                        && !small.is_invariant(next)
+                        && inside(join).any(|user| user > next)
+                }
+            }
+        };
+        let saved = cfg.blocks[small.header].joins.iter().filter(saves).count() as u64;
+        let gain = saved * u64::from(Costs::SIMPLE) * costs.weight(cfg, small.header) / 2;
+        let is_plain = |(_, def): (Value, &Def)| {
+            matches!(def.ty, Type::Int(_) | Type::Ptr { .. } | Type::Void)
+                && !matches!(def.op, Op::Effect(_) | Op::Read(_))
+        };
+        let is_worth = size <= MAX_INSTRUCTIONS
+            && gain > growth(cfg, costs, &small.blocks)
+            && small.defs(cfg).all(is_plain);
+        if is_worth {
+            let loose = loose.get_or_insert_with(|| Loose::new(cfg));
+            let copies = loose.copy(&small.blocks, 0.5);
+            loose.retarget(small.latch, small.header, copies[&small.header]);
+            loose.retarget(copies[&small.latch], copies[&small.header], small.header);
+            forget_loop(loose, small.latch);
+            credit += gain;
+        }
+        is_worth
+    });
+    Some((unrolled?, credit))
+}
+
+/// The end of a block no longer goes round a loop, and must not say that it does.
+fn forget_loop(loose: &mut Loose, latch: Block) {
+    if let Some(Step::Compute(_, exit @ Def { op: Op::Jump | Op::Branch, .. })) =
+        loose.blocks[latch].steps.last_mut()
+    {
+        *exit = Def::new(exit.op, exit.ty, exit.args.clone()).beside(exit);
+    }
 }
 
 /// Tests an invariant condition before a loop, and runs one of two loops that know the answer.

@@ -33,6 +33,8 @@ enum Relation {
     Same,
     /// The target's join, and an operation on the source's.
     Derived(Derived),
+    /// The target's join, and the source's with zeros or its sign before it.
+    Extended(Op),
     /// An expression in the target's joins, and the source's join.
     Mirror(Rc<Expression>),
 }
@@ -96,6 +98,11 @@ impl Lockstep<'_> {
         let mut pairs = self.sure_pairs(block, ours, theirs);
         let mut left: Vec<Value> =
             ours.iter().copied().filter(|&j| !pairs.iter().any(|p| p.ours == j)).collect();
+        let wider = theirs.iter().filter(|&&join| !pairs.iter().any(|pair| pair.theirs == join));
+        let wider: Vec<Pair> =
+            wider.filter_map(|&join| self.extended_pair(block, ours, join)).collect();
+        left.retain(|&join| !wider.iter().any(|pair| pair.ours == join) && !self.recompute(join));
+        pairs.extend(wider);
         if is_header && !left.is_empty() && self.moved.is_empty() {
             pairs.extend(self.mirror_pairs(block, &mut left));
         }
@@ -126,11 +133,65 @@ impl Lockstep<'_> {
                     self.verdicts.insert((ours, theirs), true);
                     self.values.share(ours, theirs);
                 }
-                &Relation::Derived(derived) => self.values.derive(theirs, derived),
+                &Relation::Derived(derived) => {
+                    let lanes = self.values.apply(derived, ours);
+                    self.values.fix(theirs, lanes);
+                }
+                &Relation::Extended(op) => {
+                    let lanes = self.values.extend(op, ours, target.cfg.values[theirs].ty);
+                    self.values.fix(theirs, lanes);
+                }
                 Relation::Mirror(expression) => self.values.mirror(ours, expression),
             }
         }
         if is_header { pairs } else { Vec::new() }
+    }
+
+    /// The join of the source of which a loop's variable in the target seems to be an extension.
+    fn extended_pair(&mut self, block: Block, ours: &[Value], theirs: Value) -> Option<Pair> {
+        let [source, target] = self.sides;
+        let wide =
+            target.cfg.values[theirs].ty.int_width().filter(|_| self.blocks.is_header(block))?;
+        let narrow = ours.iter().filter_map(|&join| {
+            Some((join, source.cfg.values[join].ty.int_width().filter(|&w| w < wide && w <= 64)?))
+        });
+        let sample = self.sample(TARGET, theirs);
+        let agrees = |&(join, width): &(Value, u32)| {
+            self.sample(SOURCE, join)
+                .iter()
+                .zip(sample)
+                .all(|(own, other)| (own ^ other) << (64 - width) == 0)
+        };
+        let (ours, _) = narrow.into_iter().find(agrees)?;
+        // Where both would do on entry, the source's own extensions say which is meant.
+        let extends = |op: Op, of: &dyn Fn(Value) -> bool| {
+            source.cfg.values.iter().any(|(value, def)| {
+                matches!(inst(source, value).map(|inst| &inst.meaning), Some(&Meaning::Integer(own, _)) if own == op) && of(def.args[0])
+            })
+        };
+        self.prover.terms.budget.spend(source.cfg.values.len() as u64 / 16);
+        let is_signed = extends(Op::Sext, &|arg| arg == ours)
+            || (!extends(Op::Zext, &|arg| arg == ours)
+                && extends(Op::Sext, &|arg| source.cfg.values[arg].args.contains(&ours)));
+        let ops = if is_signed { [Op::Sext, Op::Zext] } else { [Op::Zext, Op::Sext] };
+        let pairs = ops.map(|op| Pair { block, ours, theirs, relation: Relation::Extended(op) });
+        pairs.into_iter().find(|pair| self.arms_refined(pair, false, true))
+    }
+
+    /// If every value that can flow into a join of the source is the same address computation, makes it that.
+    fn recompute(&mut self, join: Value) -> bool {
+        let source = self.sides[SOURCE];
+        let alike = |a: Value, b: Value| {
+            let [x, y] = [a, b].map(|value| {
+                inst(source, value).filter(|inst| inst.result.is_none()).map(|inst| &inst.meaning)
+            });
+            matches!(x, Some(Meaning::Gep { .. }))
+                && x == y
+                && source.cfg.values[a].args == source.cfg.values[b].args
+        };
+        let models =
+            self.uniform.get_or_init(|| source.cfg.uniform_joins(alike).into_iter().collect());
+        models.get(&join).map(|&model| self.values.forward(SOURCE, join, model)).is_some()
     }
 
     /// The joins whose samples agree throughout, and whose arms do as far as they can be compared yet.
@@ -207,7 +268,7 @@ impl Lockstep<'_> {
         let arms = source.cfg.blocks[block].preds.iter().zip(&source.cfg.values[ours].args);
         let mut arms = arms.filter(|&(&pred, _)| blocks.goes_round(pred, block) == round);
         let typed = if let Relation::Derived(derived) = relation { derived.user } else { ours };
-        self.same_type(typed, theirs)
+        (matches!(relation, Relation::Extended(_)) || self.same_type(typed, theirs))
             && arms.all(|(&pred, &arm)| {
                 let index = blocks.arm(&target.cfg, pred, block);
                 let other = || target.cfg.values[theirs].args[index];
@@ -225,6 +286,10 @@ impl Lockstep<'_> {
                     Relation::Same => return self.refines_in((pred, Some(block)), arm, other()),
                     &Relation::Derived(derived) => {
                         [self.values.apply(derived, arm), self.values.lanes(TARGET, other())]
+                    }
+                    &Relation::Extended(op) => {
+                        let theirs = self.values.lanes(TARGET, other());
+                        [self.values.extend(op, arm, target.cfg.values[other()].ty), theirs]
                     }
                     Relation::Mirror(expression) => {
                         let theirs = self.values.express(expression, Some(index));

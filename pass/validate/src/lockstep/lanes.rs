@@ -137,6 +137,17 @@ impl<'a> Values<'a> {
         self.fixed[TARGET][freeze] = Some([Lane { bits, ..any }].into_iter().collect());
     }
 
+    /// Takes a join of the target to refine something of the source.
+    pub fn fix(&mut self, theirs: Value, lanes: Lanes) {
+        self.fixed[TARGET][theirs] = Some(lanes);
+    }
+
+    /// An integer of the source, extended to a type.
+    pub fn extend(&mut self, op: Op, value: Value, ty: Type) -> Lanes {
+        let (lane, width) = (self.lanes(SOURCE, value)[0], ty.int_width().expect("an integer"));
+        [Lane { bits: self.memory.terms.op(op, width, &[lane.bits]), ..lane }].into_iter().collect()
+    }
+
     /// Replaces a join of the source by an expression in the target's joins, which refines it.
     pub fn mirror(&mut self, ours: Value, expression: &Expression) {
         self.fixed[SOURCE][ours] = Some(self.express(expression, None));
@@ -274,12 +285,6 @@ impl<'a> Values<'a> {
             (_, _, Some(&earlier)) => self.resolve(side, earlier),
             _ => value,
         }
-    }
-
-    /// Takes a join of the target to refine an operation on a join of the source.
-    pub fn derive(&mut self, theirs: Value, derived: Derived) {
-        let lanes = self.apply(derived, derived.join);
-        self.fixed[TARGET][theirs] = Some(lanes);
     }
 
     /// The operation without its flags, on a value of the source in place of the join.

@@ -17,6 +17,7 @@ mod promises;
 mod samples;
 
 use std::cell::OnceCell;
+use std::rc::Rc;
 
 pub use anchors::{demanded, is_anchor, is_computed, is_optional};
 use blocks::Blocks;
@@ -56,6 +57,8 @@ struct Lockstep<'a> {
     /// The operations that the target may have moved into the arms of a join.
     moved: Vec<Derived>,
     samples: OnceCell<[SecondaryMap<Value, samples::Sample>; 2]>,
+    /// For a join of the source into which only one computation flows, an instance of that.
+    uniform: OnceCell<FxHashMap<Value, Value>>,
     mirrors: OnceCell<mirrors::Mirrors<'a>>,
     /// The origins of the ends of blocks that could not be paired.
     doubts: Vec<[Option<Origin>; 2]>,
@@ -68,6 +71,8 @@ pub fn prove(sides: [&Function; 2], explain: bool, steps: u64) -> Option<Vec<Str
     (header(sides[0]) == header(sides[1]) && !sides[1].cfg.values.values().any(has_flags))
         .then_some(())?;
     (sides[0].contract == sides[1].contract).then_some(())?;
+    // All attempts share one budget.
+    let steps = &Rc::new(Budget::new(steps));
     if let Ok(steps) = in_one_shape(sides, explain, steps) {
         return Some(steps);
     }
@@ -94,16 +99,16 @@ pub fn prove(sides: [&Function; 2], explain: bool, steps: u64) -> Option<Vec<Str
 fn in_one_shape(
     sides: [&Function; 2],
     explain: bool,
-    steps: u64,
+    budget: &Rc<Budget>,
 ) -> Result<Vec<String>, Vec<[Option<Origin>; 2]>> {
     let blocks = Blocks::pair(&sides[0].cfg, &sides[1].cfg).ok_or(Vec::new())?;
     log::trace!(target: "pegopt_validate::functions", "\n{}\n{}", sides[0], sides[1]);
-    let terms = Terms::new(Budget::new(steps).into());
+    let terms = budget::within(|| Terms::new(budget.clone())).map_err(|_| Vec::new())?;
     terms.null_is_valid.set(sides[0].null_is_valid);
     // Any unknown here may stand for a literal undef, whatever is assumed of the inputs.
     let memory = Memory::new(&terms, sides[0].big_endian, true);
     let run = |moved| {
-        let (verdicts, definite, assumed, samples, mirrors, doubts) = Default::default();
+        let (verdicts, definite, assumed, samples, uniform, mirrors, doubts) = Default::default();
         let mut this = Lockstep {
             sides,
             blocks: &blocks,
@@ -114,6 +119,7 @@ fn in_one_shape(
             assumed,
             moved,
             samples,
+            uniform,
             mirrors,
             doubts,
         };

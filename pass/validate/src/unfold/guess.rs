@@ -365,8 +365,7 @@ impl<'a> Guesses<'a> {
                 }
             }
         };
-        let is_constant = matches!(self.tests.get(&literal.key), Some(Test::Known(_)));
-        let fact = self.facts.get(&literal.key).copied().filter(|_| !is_constant);
+        let fact = self.facts.get(&literal.key).copied().filter(|_| literal.key != 0);
         fact.or_else(derived).map(|holds| holds == literal.holds)
     }
 

@@ -128,7 +128,7 @@ impl Planner<'_, '_> {
             }
             Some(Meaning::Freeze) => Plan::Alone(TARGET),
             Some(Meaning::Load(_))
-                if !self.is_doubted && self.guesses.has_seen(TARGET, first(TARGET)) =>
+                if is_alike && !self.is_doubted && self.guesses.has_seen(TARGET, first(TARGET)) =>
             {
                 Plan::Alone(TARGET)
             }
@@ -138,6 +138,7 @@ impl Planner<'_, '_> {
             Some(Meaning::Assume(_)) if !ours.chooses(source) || self.is_assumed() => {
                 Plan::Alone(TARGET)
             }
+            _ if ours.def(source).op == Op::Branch && self.is_hoisted() => Plan::Alone(SOURCE),
             _ if ours.chooses(source) => self.alone(SOURCE),
             Some(Meaning::Load(_)) => Plan::Alone(TARGET),
             _ if theirs.chooses(target) => self.alone(TARGET),
@@ -156,6 +157,16 @@ impl Planner<'_, '_> {
     fn is_assumed(&mut self) -> bool {
         let test = self.guesses.test(self.subject(TARGET));
         self.guesses.decide(test) == Some(true)
+    }
+
+    /// Whether both arms of the source's branch begin with what the target does before a branch.
+    fn is_hoisted(&self) -> bool {
+        let ([source, target], theirs) = (self.sides, self.stops[TARGET]);
+        target.cfg.blocks[theirs.block].targets.len() == 2
+            && self
+                .successors(SOURCE)
+                .iter()
+                .all(|next| next.is_some_and(|next| next.print(source) == theirs.print(target)))
     }
 
     /// Whether the source's next stop is a load too, which may be the one that the target is at.
