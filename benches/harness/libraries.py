@@ -23,10 +23,10 @@ CRATES = {
 
 
 @functools.cache
-def _captured() -> Path:
+def _captured(*triple: str) -> Path:
     script = CORPUS / "capture"
-    key = [script, CORPUS / "Cargo.toml", CORPUS / "Cargo.lock"]
-    return cache.directory(key, lambda out: run([script, out]))
+    key = [script, CORPUS / "Cargo.toml", CORPUS / "Cargo.lock", *triple]
+    return cache.directory(key, lambda out: run([script, out, *triple]))
 
 
 def _unoptimized(name: str, variant: Variant) -> list[Path]:
@@ -36,6 +36,12 @@ def _unoptimized(name: str, variant: Variant) -> list[Path]:
 def front_end(name: str) -> list[Path]:
     """The library's files as clang -O2 hands them to its first pass."""
     return _unoptimized(name, Variant("O2", debug=False))
+
+
+def small_modules(name: str, triple: str | None) -> list[Path]:
+    """The library's files after opt -Oz, for another target if one is named."""
+    folder = (_captured(triple) if triple else _captured()) / "Oz" / CRATES[name]
+    return [llvm.optimized(module, "Oz") for module in sorted(folder.glob("*.bc"))]
 
 
 def library(name: str) -> Subject:

@@ -57,3 +57,9 @@ def function_sizes(module: Path) -> dict[str, int]:
     pattern = r"for function '([^\n]*)':$.*?^TotalInstructionCount: (\d+)"
     found = re.findall(pattern, listing, re.MULTILINE | re.DOTALL)
     return {name: int(size) for name, size in found}
+
+
+def symbol_bytes(compiled_object: Path) -> dict[str, int]:
+    listing = run(["llvm-nm-22", "--print-size", "--radix=d", compiled_object]).stdout
+    found = re.findall(r"^\d+ (\d+) [tTwW] (.+)$", listing, re.MULTILINE)
+    return {name: int(size) for size, name in found}

@@ -20,7 +20,14 @@ class Record:
     saturated: bool | None
     optimal: bool | None
     rejected: bool
+    used: list[str]
+    cost_before: int | None
+    cost_after: int | None
     ms: dict[str, float]
+
+    @property
+    def saving(self) -> int:
+        return (self.cost_before or 0) - (self.cost_after or 0)
 
 
 @dataclass(frozen=True)

@@ -110,6 +110,7 @@ def _changes(trials: Sequence[Trial]) -> dict[str, list[Change]]:
     changes = {
         ".text": [trial.text for trial in trials if trial.text],
         "executed": [trial.executed for trial in trials if trial.executed],
+        "wall µs": [trial.wall_microseconds for trial in trials if trial.wall_microseconds],
     }
     return {name: values for name, values in changes.items() if len(values) == len(trials)}
 

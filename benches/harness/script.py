@@ -130,7 +130,11 @@ def add_trial_options(parser: argparse.ArgumentParser, more_steps: Iterable[str]
     add("--modes", nargs="+", choices=LEVELS, default=LEVELS, help="default: all")
     add("--skip", nargs="+", choices=steps, default=[], help="slow steps to leave out")
     add("--quick", action="store_true", help="skip all of the slow steps")
-    add("--callgrind", action="store_true", help="count the instructions that workloads execute")
+    add(
+        "--callgrind",
+        action="store_true",
+        help="for speed, count the workloads' instructions and time them",
+    )
 
 
 def main(parser: argparse.ArgumentParser, measure: Callable[[Context], list[str]]) -> NoReturn:

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 
 from harness import report
 from harness.table import percent, print_table
-from harness.trial import Trial
+from harness.trial import Change, Trial
 
 REBUILT_SHARE = 0.99
 LARGEST_REBUILT_IN = ("sqlite", "lua")
 ROUNDTRIP_TEXT_RATIO = 1.005
-CPU_RATIO = 2
+CPU_RATIO = 1
+SIZE_RATIO = 0.98
+EXECUTED_RATIO = 0.99
+WORST_EXECUTED_RATIO = 1.005
 SQLITE_MIB = 1024
 SELF_CHECK_SHARE = 0.95
 
@@ -44,12 +47,23 @@ def targets(trials: Sequence[Trial], o2_seconds: Mapping[str, float]) -> Iterato
             passed = sum(not record.rejected for record in changes)
             what = f"{mode}: share of changes that pass the self-check"
             yield share_at_least(what, passed, len(changes), SELF_CHECK_SHARE)
+        if mode == "size" and (text := [trial.text for trial in group if trial.text]):
+            yield from _gain("size: .text ratio", text, SIZE_RATIO, 1)
+        if executed := [trial.executed for trial in group if trial.executed]:
+            yield from _gain(
+                f"{mode}: executed ratio", executed, EXECUTED_RATIO, WORST_EXECUTED_RATIO
+            )
         if o2_seconds:
             ratio = report.cpu_ratio(group, o2_seconds)
             yield at_most(f"{mode}: CPU time relative to opt -O2", ratio, CPU_RATIO, digits=2)
         if sqlite := [trial for trial in group if trial.subject.name == "sqlite"]:
             peak = report.peak_mib(sqlite)
             yield at_most(f"{mode}: peak MiB on sqlite", peak, SQLITE_MIB, digits=0)
+
+
+def _gain(what: str, changes: Sequence[Change], mean: float, worst: float) -> Iterator[Target]:
+    yield at_most(f"{what}, geometric mean", report.mean_ratio(changes), mean, digits=4)
+    yield at_most(f"{what}, worst", max(change.ratio for change in changes), worst, digits=4)
 
 
 def _roundtrip(trials: Sequence[Trial]) -> Iterator[Target]:

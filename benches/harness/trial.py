@@ -15,6 +15,7 @@ from harness.llvm import Variant
 from harness.plugin import Plugin, Record, read_stats, warnings
 from harness.process import BenchError, Command, Finished, run, shell_line
 from harness.subject import Subject, executed_instructions, results
+from harness.timing import least_wall_seconds
 
 # Each mode of the pass, and the pipeline that it follows.
 LEVELS = {"roundtrip": "O2", "speed": "O2", "size": "Oz"}
@@ -59,6 +60,7 @@ class Trial:
     opt_runs: list[Finished] = field(default_factory=list)
     text: Change | None = None
     executed: Change | None = None
+    wall_microseconds: Change | None = None
 
     def __str__(self) -> str:
         return f"{self.subject.name}-{self.mode}{'-g' * self.debug}"
@@ -129,8 +131,10 @@ def _conduct(trial: Trial, plan: Plan, directory: Path) -> None:
         trial.text = Change(llvm.text_bytes(baseline_objects), llvm.text_bytes(objects))
         workload = trial.subject.workload(objects)
         _compare(workload, expected)
-        if plan.callgrind and not trial.debug:
+        if plan.callgrind and trial.mode == "speed" and not trial.debug:
             trial.executed = Change(*map(executed_instructions, (baseline, workload)))
+            seconds = least_wall_seconds([baseline, workload], 7)
+            trial.wall_microseconds = Change(*(round(each * 1e6) for each in seconds))
 
 
 def _account(trial: Trial, outputs: dict[Path, Path]) -> None:

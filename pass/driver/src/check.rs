@@ -54,7 +54,8 @@ fn start(host: &dyn Host, first: &Premise) -> Result<Function, String> {
     }
 }
 
-pub fn check(host: Option<&dyn Host>, changes: &[Change]) -> Checked {
+/// Unless it is `thorough`, only lockstep is tried.
+pub fn check(host: Option<&dyn Host>, changes: &[Change], thorough: bool) -> Checked {
     let mut checked = Checked::default();
     let Some(host) = host else {
         for change in changes {
@@ -98,7 +99,7 @@ pub fn check(host: Option<&dyn Host>, changes: &[Change]) -> Checked {
                     }
                 }
                 _ if change.step == "search" => prove_patiently(&current, &next)?,
-                _ => prove(&current, &next, false)?,
+                _ => prove(&current, &next, !thorough)?,
             }
             (current, done) = (next, done + 1);
         }

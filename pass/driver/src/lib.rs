@@ -64,7 +64,11 @@ pub fn improve(
         out.times.append(&mut found.times);
         (out.saturated, out.optimal) = (found.saturated, found.optimal);
         let (start, mut changes) = (Instant::now(), found.changes);
-        let checked = check::check(host.filter(|_| !changes.is_empty()), &changes);
+        let checked = check::check(
+            host.filter(|_| !changes.is_empty()),
+            &changes,
+            settings.budget.is_ample(),
+        );
         out.times.extend(host.filter(|_| !changes.is_empty()).map(|_| ("check", start.elapsed())));
         if let Some((index, reason)) = checked.failure {
             log::debug!("{} is not proved: {reason}", changes[index].step);
@@ -72,7 +76,7 @@ pub fn improve(
             declined.push(changes[index].step);
             let has_more =
                 changes[index + 1..].iter().any(|change| change.step != changes[index].step);
-            if has_more && run < MAX_RUNS {
+            if has_more && run < MAX_RUNS && settings.budget.is_ample() {
                 continue;
             }
             changes.truncate(index);

@@ -62,9 +62,9 @@ impl Budget {
         Budget { component, grows: strategy != Strategy::Rewrite, ..self }
     }
 
-    /// Whether callees are worth reading, to be inlined.
-    pub fn inlines(self) -> bool {
-        self.rounds > Budget::FAST.rounds
+    /// Whether there is time to read callees, and for proofs that take more than linear time.
+    pub fn is_ample(self) -> bool {
+        self.rounds != Budget::FAST.rounds
     }
 
     /// How much may be added to something of this size.

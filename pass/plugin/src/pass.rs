@@ -215,7 +215,8 @@ impl Pass {
         let small = has_attribute(function, "optsize") || has_attribute(function, "minsize");
         let goal = self.goal.unwrap_or(if small { Goal::Size } else { Goal::Speed });
         let mut lifted = Lifted::read_declared(function, &self.declared)?;
-        let inlines = goal == Goal::Speed && self.budget.inlines();
+        let inlines =
+            goal == Goal::Speed && self.budget.is_ample() && self.budget != Budget::ROUNDTRIP;
         lifted.read_callees(Some(analyses).filter(|_| inlines));
         let costs = tables.costs(&mut lifted, analyses, goal);
         record.cost_before = Some(costs.price(&lifted.unit.cfg));

@@ -99,7 +99,7 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
     });
     if let Some(steps) = in_lockstep {
         return Verdict::Proved(steps);
-    } else if options.lockstep_only || std::env::var("LO").is_ok() {
+    } else if options.lockstep_only {
         return Verdict::Unknown("the functions are not in lockstep".into());
     }
     let steps = if options.prove_only { patience * CHECK_STEPS } else { steps };

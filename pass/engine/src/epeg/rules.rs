@@ -4,6 +4,9 @@ use pegopt_axioms::{Axiom, Behaviour, Condition, Declared, Form, Rule, Term};
 use pegopt_peg::{Cfg, Loop, Op, Unit};
 use rustc_hash::FxHashMap;
 
+/// The name for all transformations other than by axioms.
+const RESHAPING: &str = "reshaping";
+
 /// A set of axioms, ready to be applied to any number of functions.
 #[derive(Clone, Debug, Default)]
 pub struct Rules {
@@ -116,7 +119,7 @@ impl Rules {
         let removed: usize =
             self.by_root.values_mut().map(|rules| rules.extract_if(.., is_named).count()).sum();
         self.disabled.push(name.into());
-        removed > 0 || crate::TRANSFORMATIONS.contains(&name)
+        removed > 0 || name == RESHAPING || crate::TRANSFORMATIONS.contains(&name)
     }
 
     /// The same, with no other axioms than these. The normal form of polynomials counts as one.
@@ -130,7 +133,8 @@ impl Rules {
     }
 
     pub(crate) fn allows(&self, transformation: &str) -> bool {
-        !self.disabled.iter().any(|name| name == transformation)
+        let reshapes = !matches!(transformation, "saturation" | "polynomials" | "trust");
+        !self.disabled.iter().any(|name| name == transformation || (reshapes && name == RESHAPING))
     }
 
     pub(crate) fn is_declared(&self, op: Op) -> bool {
