@@ -22,7 +22,7 @@ SIMPLE_INSTRUCTION = 64
 @dataclass
 class Savings:
     text: Change
-    # For each function that was changed: the instructions that were expected to go, and the bytes that did.
+    # For each changed function: the instructions that were expected to go, and the bytes that did.
     functions: list[tuple[float, int]] = field(default_factory=list)
 
 

@@ -79,12 +79,21 @@ Function *pegopt_plain_callee(const Instruction *I) {
 
 bool pegopt_needs_no_frame(Function *F) { return needsNoFrame(*F); }
 
+bool pegopt_has_scopes(const Function *F) {
+  auto IsScoped = [](const Instruction &I) {
+    return I.hasMetadata(LLVMContext::MD_alias_scope) || I.hasMetadata(LLVMContext::MD_noalias);
+  };
+  return any_of(*F, [&](const BasicBlock &Block) { return any_of(Block, IsScoped); });
+}
+
 bool pegopt_can_inline(FunctionAnalysisManager *Analyses, CallInst *Call) {
   Function &Caller = *Call->getFunction(), &Callee = *Call->getCalledFunction();
   auto Agree = [&](StringRef Name) { return Caller.getFnAttribute(Name) == Callee.getFnAttribute(Name); };
-  auto IsMath = [](Attribute A) { return A.isStringAttribute() && A.getKindAsString().contains("-math"); };
+  auto IsMode = [](Attribute A) {
+    return A.isStringAttribute() && (A.getKindAsString().contains("-math") || A.getKindAsString().starts_with("no-builtin"));
+  };
   auto Covers = [&](const Function &F) {
-    return all_of(F.getAttributes().getFnAttrs(), [&](Attribute A) { return !IsMath(A) || Agree(A.getKindAsString()); });
+    return all_of(F.getAttributes().getFnAttrs(), [&](Attribute A) { return !IsMode(A) || Agree(A.getKindAsString()); });
   };
   auto Has = [](const Function &F) {
     return std::tuple(F.nullPointerIsDefined(), F.hasFnAttribute(Attribute::StrictFP), F.hasFnAttribute(Attribute::SpeculativeLoadHardening),
@@ -92,7 +101,7 @@ bool pegopt_can_inline(FunctionAnalysisManager *Analyses, CallInst *Call) {
   };
   return &Caller != &Callee && !Callee.isDeclaration() && !Call->isNoInline() && !Callee.hasOptNone() &&
          !Callee.hasFnAttribute(Attribute::Cold) && !Callee.doesNotReturn() && Has(Caller) == Has(Callee) &&
-         Covers(Caller) && Covers(Callee) && Agree("no-builtins") && Agree("min-legal-vector-width") &&
+         Covers(Caller) && Covers(Callee) && Agree("min-legal-vector-width") &&
          Callee.mustProgress() >= Caller.mustProgress() && AttributeFuncs::areInlineCompatible(Caller, Callee) &&
          Analyses->getResult<TargetIRAnalysis>(Caller).areInlineCompatible(&Caller, &Callee);
 }

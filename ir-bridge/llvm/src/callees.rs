@@ -29,8 +29,8 @@ impl<'ctx> Lifted<'ctx> {
         // SAFETY: the calls are of the function that was read, and the callees of its module.
         for (id, call) in calls {
             let callee = unsafe { shim::pegopt_plain_callee(call) };
-            self.kinds.kinds[id].is_recursive =
-                callee == own && unsafe { shim::pegopt_needs_no_frame(own) };
+            self.kinds.kinds[id].is_recursive = callee == own
+                && unsafe { shim::pegopt_needs_no_frame(own) && !shim::pegopt_has_scopes(own) };
             // Axioms must still find the calls that they speak of.
             let Some(analyses) =
                 analyses.filter(|_| !callee.is_null() && self.kinds.kinds[id].declared.is_none())

@@ -46,6 +46,8 @@ unsafe extern "C" {
     pub fn pegopt_plain_callee(inst: LLVMValueRef) -> LLVMValueRef;
     /// Whether a function has a final body, which means the same in another frame or again in its own.
     pub fn pegopt_needs_no_frame(function: LLVMValueRef) -> bool;
+    /// Whether a function has `noalias` scopes, which hold only within one call of it.
+    pub fn pegopt_has_scopes(function: LLVMValueRef) -> bool;
     /// Whether the attributes of a plain call, its caller and its callee allow inlining.
     pub fn pegopt_can_inline(analyses: *mut c_void, call: LLVMValueRef) -> bool;
 

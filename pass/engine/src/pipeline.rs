@@ -266,19 +266,20 @@ impl Pipeline<'_> {
         })
     }
 
-    /// Offers a shape with a saving that its price does not show.
+    /// Offers a shape with a saving that its price does not show. What the facts make of it is no worse, although its
+    /// price may rise, as a branch that is decided had its odds guessed.
     fn attempt_with_credit(
         &mut self,
         step: &'static str,
         shape: fn(&Cfg, &Costs) -> Option<(Cfg, u64)>,
     ) {
-        if let Some((cfg, credit)) =
-            self.settings.allows(step).then(|| shape(self.current(), self.settings.costs)).flatten()
-        {
-            self.credit += credit;
-            if !self.offer(step, cfg, vec![step.into()], Premise::None) {
-                self.credit -= credit;
-            }
+        let shaped = self.settings.allows(step).then(|| shape(self.current(), self.settings.costs));
+        let Some((cfg, credit)) = shaped.flatten() else { return };
+        let (plain, cfg) = (self.estimate(&cfg), facts::simplify(self.unit, &cfg).unwrap_or(cfg));
+        let credit = (self.estimate(&cfg) + credit).saturating_sub(plain);
+        self.credit += credit;
+        if !self.offer(step, cfg, vec![step.into()], Premise::None) {
+            self.credit -= credit;
         }
     }
 
@@ -354,7 +355,7 @@ impl Pipeline<'_> {
             self.repeat("loop-factoring", |cfg| variables::change(cfg, true));
             self.repeat("loop-distribution", |cfg| variables::change(cfg, false));
             self.attempt_with_credit("widening", widen::widen);
-            self.attempt("peeling", |cfg| specialize::peel(cfg, costs));
+            self.attempt_with_credit("peeling", specialize::peel);
             self.attempt("branch-hoisting", |cfg| specialize::hoist_branches(cfg, costs));
             self.attempt_with_credit("unrolling", specialize::unroll);
         }

@@ -219,6 +219,9 @@ pub(crate) fn peel(source: &Function, target: &Function) -> Option<Function> {
 pub fn recur(source: &Function) -> Option<Function> {
     let mut calls = source.cfg.tail_positions();
     calls.retain(|&(_, call)| call_of(source, call, source).is_some());
+    // A scope of one call would become that of all of them.
+    let is_scoped = |inst: &Inst| imported(inst, true, false).meaning != inst.meaning;
+    (!source.insts.iter().any(is_scoped)).then_some(())?;
     let mut loose = needs_no_frame(source).then(|| Loose::new(&source.cfg))?;
     loose.recur(&calls);
     loose.concatenate();

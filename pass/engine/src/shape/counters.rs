@@ -109,16 +109,15 @@ pub fn skip_to_last(cfg: &Cfg) -> Option<Cfg> {
 pub fn join_rows(cfg: &Cfg) -> Option<Cfg> {
     let loops = small_loops(cfg);
     let dominators = loops.iter().any(|small| !small.is_innermost).then(|| Dominators::of(cfg))?;
-    for (outer, inner) in
-        loops.iter().filter(|l| !l.is_innermost).flat_map(|o| loops.iter().map(move |i| (o, i)))
+    let headed = |block: &Block| {
+        loops.binary_search_by_key(block, |small| small.header).ok().map(|index| &loops[index])
+    };
+    for (outer, inner) in loops
+        .iter()
+        .filter(|l| l.rounds == 2)
+        .flat_map(|o| o.blocks.iter().filter_map(&headed).map(move |i| (o, i)))
     {
-        let within = |block: Block| outer.blocks.binary_search(&block).is_ok();
-        let is_only = || loops.iter().filter(|small| within(small.header)).count() == 2;
-        if !inner.is_innermost
-            || !within(inner.header)
-            || !dominators.dominates(inner.latch, outer.latch)
-            || !is_only()
-        {
+        if !inner.is_innermost || !dominators.dominates(inner.latch, outer.latch) {
             continue;
         }
         let Some((column, limit, true)) =

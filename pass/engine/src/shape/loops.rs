@@ -1,5 +1,6 @@
 //! Small innermost loops, their invariants and their counters.
 
+use cranelift_entity::SecondaryMap;
 use pegopt_peg::{Block, Cfg, Def, Dominators, Facts, Loose, Op, Predicate, Value, Word};
 use rustc_hash::FxHashSet;
 
@@ -15,6 +16,8 @@ pub struct SmallLoop {
     /// In the order of the layout.
     pub blocks: Vec<Block>,
     values: FxHashSet<Value>,
+    /// The number of edges that go round it or round some cycle within it.
+    pub rounds: usize,
     pub is_innermost: bool,
 }
 
@@ -30,8 +33,11 @@ pub struct Counter {
 /// The loops that may be copied and edited.
 pub fn small_loops(cfg: &Cfg) -> Vec<SmallLoop> {
     let dominators = Dominators::of(cfg);
-    let is_header =
-        |block: Block| cfg.blocks[block].preds.iter().any(|&p| dominators.dominates(block, p));
+    let mut position = SecondaryMap::<Block, usize>::new();
+    cfg.reverse_postorder()
+        .into_iter()
+        .enumerate()
+        .for_each(|(index, block)| position[block] = index);
     let found = |(header, data): (Block, &pegopt_peg::BlockData)| {
         let [a, b] = data.preds[..] else { return None };
         let (entry, latch) = if dominators.dominates(header, a) { (b, a) } else { (a, b) };
@@ -49,8 +55,10 @@ pub fn small_loops(cfg: &Cfg) -> Vec<SmallLoop> {
             }
         }
         blocks.sort_unstable();
-        let is_innermost = blocks.iter().all(|&block| block == header || !is_header(block));
-        Some(SmallLoop { header, entry, latch, blocks, values, is_innermost })
+        let edges =
+            blocks.iter().flat_map(|&to| cfg.blocks[to].preds.iter().map(move |&from| (from, to)));
+        let rounds = edges.filter(|&(from, to)| position[from] >= position[to]).count();
+        Some(SmallLoop { header, entry, latch, blocks, values, rounds, is_innermost: rounds == 1 })
     };
     cfg.blocks.iter().filter_map(found).collect()
 }

@@ -231,7 +231,13 @@ pub fn merge(unit: &Unit, cfg: &Cfg, costs: &Costs, margin: i64) -> Option<Cfg> 
         let last = this.pinned(block).nth(1).map(|last| {
             (unit.kind(this.def(last)).map_or(u32::MAX, |k| k.family), this.def(last).ty)
         });
-        groups.extend(is_plain.then_some((&data.targets[..], last, block)));
+        // Some calls must be followed by their own return.
+        let is_bound = data.targets.is_empty()
+            && this
+                .pinned(block)
+                .nth(1)
+                .is_some_and(|last| this.def(last).facts.contains(Facts::UNIQUE));
+        groups.extend((is_plain && !is_bound).then_some((&data.targets[..], last, block)));
     }
     groups.sort_unstable();
     let mut offers = Vec::new();

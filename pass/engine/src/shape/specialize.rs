@@ -57,21 +57,25 @@ fn worth_knowing(cfg: &Cfg, costs: &Costs, small: &SmallLoop, value: Value) -> u
 }
 
 /// Takes the first iteration out of each loop with a variable that is constant from the second on.
-pub fn peel(cfg: &Cfg, costs: &Costs) -> Option<Cfg> {
-    each_loop(cfg, |small, loose| {
+/// Returns also what that will save once the facts are applied.
+pub fn peel(cfg: &Cfg, costs: &Costs) -> Option<(Cfg, u64)> {
+    let mut credit = 0;
+    let peeled = each_loop(cfg, |small, loose| {
         let settles = |&&join: &&Value| cfg.values[small.arms(cfg, join).1].constant().is_some();
         let joins = cfg.blocks[small.header].joins.iter().filter(settles);
-        let is_worth = joins.map(|&join| worth_knowing(cfg, costs, small, join)).sum::<u64>()
-            > growth(cfg, costs, &small.blocks);
+        let gain: u64 = joins.map(|&join| worth_knowing(cfg, costs, small, join)).sum();
+        let is_worth = gain > growth(cfg, costs, &small.blocks);
         if is_worth {
             let loose = loose.get_or_insert_with(|| Loose::new(cfg));
             let copies = loose.copy(&small.blocks, first_share(cfg, small));
             loose.retarget(copies[&small.latch], copies[&small.header], small.header);
             loose.retarget(small.entry, small.header, copies[&small.header]);
             forget_loop(loose, copies[&small.latch]);
+            credit += gain;
         }
         is_worth
-    })
+    });
+    Some((peeled?, credit))
 }
 
 /// Runs two iterations of a tight loop at a time, if that halves the steps of its counters or the copies that its other

@@ -2,6 +2,7 @@
 
 use pegopt_peg::model::{Function, Inst, Meaning};
 use pegopt_peg::{Block, Op, Type, Value};
+use rustc_hash::FxHashSet;
 
 use super::loads::Loads;
 use super::paths::Claim;
@@ -64,6 +65,15 @@ pub fn demanded(function: &Function, anchor: Value) -> Option<Value> {
         (_, Some(Meaning::Store(_))) => sized(def.args[0]).then_some(def.args[1]),
         _ => None,
     }
+}
+
+/// The stack objects that some marker starts. Each begins dead, even if control never comes to its marker.
+pub fn unborn(function: &Function) -> FxHashSet<Op> {
+    let values = &function.cfg.values;
+    let starts = |&(value, _): &(Value, _)| {
+        inst(function, value).is_some_and(|inst| inst.meaning == Meaning::Lifetime(true))
+    };
+    values.iter().filter(starts).map(|(_, def)| values[def.args[0]].op).collect()
 }
 
 impl Lockstep<'_> {
@@ -155,6 +165,8 @@ impl Lockstep<'_> {
         let mut operands = source.cfg.values[own].args.iter().zip(&target.cfg.values[other].args);
         is_like(self.sides, own, other)
             && self.same_type(own, other)
+            && self.unborn[SOURCE].contains(&source.cfg.values[own].op)
+                >= self.unborn[TARGET].contains(&target.cfg.values[other].op)
             && operands.all(|(&a, &b)| {
                 self.refines(a, b) || site.is_some_and(|block| self.refines_in((block, None), a, b))
             })

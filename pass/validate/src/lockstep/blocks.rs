@@ -68,6 +68,18 @@ impl Blocks {
         for (block, data) in &source.blocks {
             this.headers[block] = data.preds.iter().any(|&pred| this.goes_round(pred, block));
         }
+        // A loop must end only if every edge round it says so.
+        let must_end = |(block, data): (Block, &pegopt_peg::BlockData)| {
+            data.preds
+                .iter()
+                .all(|&pred| !this.goes_round(pred, block) || source.blocks[pred].must_progress)
+        };
+        source
+            .blocks
+            .iter()
+            .filter(|&(block, _)| this.unlooped[block])
+            .all(must_end)
+            .then_some(())?;
         Some(this)
     }
 

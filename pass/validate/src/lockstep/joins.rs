@@ -104,7 +104,15 @@ impl Lockstep<'_> {
         left.retain(|&join| !wider.iter().any(|pair| pair.ours == join) && !self.recompute(join));
         pairs.extend(wider);
         if is_header && !left.is_empty() && self.moved.is_empty() {
-            pairs.extend(self.mirror_pairs(block, &mut left));
+            // The source's join becomes an expression in the target's, so each of those must be just what it is
+            // taken for: a value of its own, or the only one that stands for a join of the source.
+            let is_exact = |pair: &&Pair| {
+                matches!(pair.relation, Relation::Same)
+                    && pairs.iter().filter(|other| other.ours == pair.ours).count() == 1
+            };
+            let inexact: Vec<Value> =
+                pairs.iter().filter(|pair| !is_exact(pair)).map(|pair| pair.theirs).collect();
+            pairs.extend(self.mirror_pairs(block, &mut left, &inexact));
         }
         let is_taken = |join: Value, pair: &Pair| match &pair.relation {
             Relation::Mirror(expression) => expression.mentions(join),
@@ -213,13 +221,22 @@ impl Lockstep<'_> {
     }
 
     /// Takes from `left` the source's joins that an expression of the target's seems to follow.
-    fn mirror_pairs(&mut self, block: Block, left: &mut Vec<Value>) -> Vec<Pair> {
+    fn mirror_pairs(
+        &mut self,
+        block: Block,
+        left: &mut Vec<Value>,
+        avoided: &[Value],
+    ) -> Vec<Pair> {
         let mirrors = self.mirrors.get_or_init(|| Mirrors::new(self.sides[TARGET]));
         let all = self.samples.get_or_init(|| samples(self.sides, self.blocks));
         let (found, mut pairs) = (mirrors.of(self.blocks.partner[block], &all[TARGET]), Vec::new());
         left.retain(|&ours| {
             let sample = self.sample(SOURCE, ours);
-            let candidates = found.iter().filter(|c| c.2 == sample && c.1.fits(&mut { MAX_PARTS }));
+            let candidates = found.iter().filter(|c| {
+                c.2 == sample
+                    && c.1.fits(&mut { MAX_PARTS })
+                    && !avoided.iter().any(|&join| c.1.mentions(join))
+            });
             let pair = |(theirs, expression, _): &(Value, Rc<Expression>, Sample)| Pair {
                 block,
                 ours,
@@ -227,7 +244,7 @@ impl Lockstep<'_> {
                 relation: Relation::Mirror(expression.clone()),
             };
             let pair =
-                candidates.take(2).map(pair).find(|pair| self.arms_refined(pair, false, true));
+                candidates.take(4).map(pair).find(|pair| self.arms_refined(pair, false, true));
             pair.map(|pair| pairs.push(pair)).is_none()
         });
         pairs

@@ -165,7 +165,7 @@ impl<'a> Loads<'a> {
         let terms = values.terms();
         let clears = |from: Lane, to: Lane, held: Held| {
             let distance = terms.number(terms.sub(to.bits, from.bits));
-            distance.is_some_and(|distance| distance >= self.bytes(held.value).into())
+            distance.is_some_and(|distance| (1..=distance).contains(&self.bytes(held.value).into()))
         };
         clears(a, b, places[0]) && clears(b, a, places[1])
     }

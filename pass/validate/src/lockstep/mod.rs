@@ -29,7 +29,7 @@ use paths::{Claim, Leg, context};
 use pegopt_peg::model::Function;
 use pegopt_peg::{Block, Op, Origin, Type, Value};
 use promises::is_like;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::{self, Budget};
 use crate::meaning::Lanes;
@@ -46,6 +46,8 @@ const MAX_PRODUCTS: usize = 4;
 struct Lockstep<'a> {
     sides: [&'a Function; 2],
     blocks: &'a Blocks,
+    /// The stack objects that are not alive until a marker says so.
+    unborn: &'a [FxHashSet<Op>; 2],
     values: Values<'a>,
     prover: Prover<'a>,
     /// Whether a value of the target refines one of the source, wherever both are defined.
@@ -72,14 +74,14 @@ pub fn prove(sides: [&Function; 2], explain: bool, steps: u64) -> Option<Vec<Str
         .then_some(())?;
     (sides[0].contract == sides[1].contract).then_some(())?;
     // All attempts share one budget.
-    let steps = &Rc::new(Budget::new(steps));
-    if let Ok(steps) = in_one_shape(sides, explain, steps) {
+    let (steps, unborn) = (&Rc::new(Budget::new(steps)), &sides.map(anchors::unborn));
+    if let Ok(steps) = in_one_shape(sides, unborn, explain, steps) {
         return Some(steps);
     }
     let mut doubts = Doubts::default();
     for _ in 0..MAX_PRODUCTS {
         let [source, target] = unfold(sides, &doubts)?;
-        match in_one_shape([&source, &target], explain, steps) {
+        match in_one_shape([&source, &target], unborn, explain, steps) {
             Ok(mut steps) => {
                 steps.splice(
                     ..0,
@@ -98,6 +100,7 @@ pub fn prove(sides: [&Function; 2], explain: bool, steps: u64) -> Option<Vec<Str
 /// The steps of a proof, or else the ends of blocks that were in its way.
 fn in_one_shape(
     sides: [&Function; 2],
+    unborn: &[FxHashSet<Op>; 2],
     explain: bool,
     budget: &Rc<Budget>,
 ) -> Result<Vec<String>, Vec<[Option<Origin>; 2]>> {
@@ -112,6 +115,7 @@ fn in_one_shape(
         let mut this = Lockstep {
             sides,
             blocks: &blocks,
+            unborn,
             values: Values::new(sides, &blocks, &memory).ok_or(Vec::new())?,
             prover: Prover::new(&memory, explain),
             verdicts,

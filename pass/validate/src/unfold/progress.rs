@@ -18,7 +18,7 @@ pub fn ends_alike(sides: [&Function; 2], nodes: &[Node]) -> bool {
         return false;
     }
     let all = |side: &Function| side.cfg.blocks.values().all(|block| block.must_progress);
-    if all(sides[SOURCE]) || cycles(&|_, _| true).is_empty() {
+    if sides[SOURCE].contract.has("mustprogress") || cycles(&|_, _| true).is_empty() {
         return true;
     }
     let [Ok(source), Ok(target)] = sides.map(|side| Scaffold::new(&side.cfg)) else { return false };
