@@ -6,7 +6,7 @@ from pathlib import Path
 from harness import cache, llvm
 from harness.llvm import Variant
 from harness.paths import BENCHES
-from harness.process import run
+from harness.process import Command, run
 from harness.subject import Subject
 
 CORPUS = BENCHES / "corpus"
@@ -25,7 +25,7 @@ CRATES = {
 @functools.cache
 def _captured(*triple: str) -> Path:
     script = CORPUS / "capture"
-    key = [script, CORPUS / "Cargo.toml", CORPUS / "Cargo.lock", *triple]
+    key: Command = [script, CORPUS / "Cargo.toml", CORPUS / "Cargo.lock", *triple]
     return cache.directory(key, lambda out: run([script, out, *triple]))
 
 

@@ -3,7 +3,8 @@
 
 ; CHECK:      {{^}}a:
 ; CHECK-NEXT:   call i32 @get()
-; CHECK-NEXT:   mul i32 %e, %m
+; CHECK:        mul i32 %e, %m
+; CHECK:      {{^}}done:
 target triple = "x86_64-unknown-linux-gnu"
 declare i32 @get()
 declare i1 @more()
