@@ -14,7 +14,7 @@
 // RULES:      [[SCALE:learned-[0-9a-f]+]]: (mul (theta ?x (add self ?y)) ?z) => (theta (mul ?x ?z) (add self (mul ?y ?z)))
 // RULES-NEXT:   if (invariant ?x) (invariant ?y) (invariant ?z)
 // RULES-NOT:  (mul (theta
-// RULES:      [[SHIFT:learned-[0-9a-f]+]]: (add ?x (theta ?y (add self ?z))) => (theta (add ?y ?x) (add self ?z))
+// RULES:      [[SHIFT:learned-[0-9a-f]+]]: (add ?x (theta ?y (add self ?z))) => (theta (add ?x ?y) (add self ?z))
 // RULES:      [[FACTOR:learned-[0-9a-f]+]]: (theta 0 (add self (mul ?x ?y))) => (mul (theta 0 (add self ?x)) ?y)
 
 int poll(unsigned long);

@@ -14,7 +14,7 @@
 //! let fragment = whole(&cfg, &Intrinsics::default()).unwrap();
 //! let search = Search { methods: Method::ALL.into(), work: 1_000_000, without: Vec::new() };
 //! let rule = search.run(&fragment).unwrap().rule(&fragment, true).unwrap();
-//! assert_eq!(rule, "(sub (or ?x ?y) (xor ?x ?y)) => (and ?y ?x)");
+//! assert_eq!(rule, "(sub (or ?x ?y) (xor ?x ?y)) => (and ?x ?y)");
 //! ```
 
 mod discover;

@@ -165,8 +165,16 @@ impl Printer<'_> {
                 states_type |= op.is_cast();
                 let is_free = (op.is_cast() || matches!(op, Op::Cmp(_)))
                     && !tree.args.iter().any(Tree::is_typed);
+                // Rules that differ only in the order of two known variables get one text.
+                let rank = |arg: &Tree| {
+                    self.seen.iter().position(|&seen| arg.head == Head::Variable(seen))
+                };
+                let mut args: Vec<&Tree> = tree.args.iter().collect();
+                if op.is_commutative() && args.iter().all(|arg| rank(arg).is_some()) {
+                    args.sort_by_key(|arg| rank(arg));
+                }
                 let args: Vec<String> =
-                    tree.args.iter().map(|arg| self.text(arg, is_free)).collect();
+                    args.into_iter().map(|arg| self.text(arg, is_free)).collect();
                 format!("({name} {})", args.join(" "))
             }
         };

@@ -44,7 +44,8 @@ fn arity(op: Op) -> usize {
 }
 
 impl Sketch {
-    fn new(judge: &Judge, length: usize) -> Option<Sketch> {
+    /// A plain sketch has only sums and bitwise operators, whose circuits are much the smallest.
+    fn new(judge: &Judge, length: usize, is_plain: bool) -> Option<Sketch> {
         let fragment = judge.fragment;
         let wanted = fragment.width(fragment.root);
         let widest = fragment.leaves.iter().map(|&leaf| fragment.width(leaf)).max()?;
@@ -53,9 +54,10 @@ impl Sketch {
         // The others make large circuits, so they are offered only where the fragment suggests them.
         let own =
             fragment.program.nodes.iter().filter(|node| node.width == width).map(|node| node.op);
-        let is_plain =
+        let is_offered =
             |op: &Op| op.is_integer() && !op.is_cast() && !op.is_division() && arity(*op) <= 2;
-        ops.extend(own.filter(is_plain).filter(|op| !matches!(op, Op::Cmp(_))));
+        ops.extend(own.filter(is_offered).filter(|op| !matches!(op, Op::Cmp(_))));
+        ops.truncate(if is_plain { 5 } else { usize::MAX });
         ops.sort_unstable();
         ops.dedup();
         let mut ops = vec![ops; length];
@@ -130,9 +132,17 @@ impl Sketch {
 }
 
 pub(super) fn search(judge: &mut Judge) {
+    let end = judge.deadline;
+    for (is_plain, share) in [(true, 2), (false, 1)] {
+        judge.deadline = judge.spent + end.saturating_sub(judge.spent) / share;
+        grow(judge, is_plain);
+    }
+}
+
+fn grow(judge: &mut Judge, is_plain: bool) {
     let (mut tests, mut length) = ((0..judge.tests.len().min(2)).collect::<Vec<_>>(), 1);
     while judge.limit().is_some_and(|limit| length <= limit) && !judge.is_tired() {
-        let Some(sketch) = Sketch::new(judge, length) else { return };
+        let Some(sketch) = Sketch::new(judge, length, is_plain) else { return };
         match sketch.fill(judge, &tests).map(|program| judge.propose(program)) {
             Some(Outcome::Fails(test)) if !tests.contains(&test) => tests.push(test),
             _ => length += 1,
