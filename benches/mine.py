@@ -41,11 +41,17 @@ class Miner:
     pegopt: Path
     work: Path
     flags: Command
+    linked: Path | None
+
+    def modules(self, name: str) -> list[Path]:
+        if self.linked:
+            return [self.linked / f"{name}.bc"]
+        return list(libraries.library(name).modules(Variant("Oz", debug=False)))
 
     def search(self, name: str) -> dict[str, str]:
         """The text of each rule that is found in a library, by its name."""
         rules = self.work / f"{name}.axioms"
-        run([self.pegopt, "superopt", *self.flags, *modules(name), "-o", rules])
+        run([self.pegopt, "superopt", *self.flags, *self.modules(name), "-o", rules])
         return dict(re.findall(r"^(found-\w+): (.*\n(?: .*\n)*)", rules.read_text(), re.MULTILINE))
 
     def build(self, name: str, label: str, rules: Mapping[str, str]) -> Build:
@@ -56,7 +62,7 @@ class Miner:
         sizes, used, objects, seconds = {}, {}, [], 0.0
         # Built-in rules are not checked at each start, so that time does not count.
         startup = run([self.pegopt, "opt", *flags, "/dev/null", "-o", out]).cpu_seconds
-        for module in modules(name):
+        for module in self.modules(name):
             stats = self.work / f"{name}-{label}-{module.stem}.json"
             command: Command = [self.pegopt, "opt", *flags, "--stats", stats, module, "-o", out]
             seconds += run(command).cpu_seconds - startup
@@ -68,10 +74,6 @@ class Miner:
                 names = {axiom.split("/")[0] for axiom in record["used"]}
                 used[module.name, record["function"]] = sorted(names & rules.keys())
         return Build(sizes, used, llvm.text_bytes(objects), seconds)
-
-
-def modules(name: str) -> list[Path]:
-    return list(libraries.library(name).modules(Variant("Oz", debug=False)))
 
 
 def savings(before: Build, after: Build) -> Counter[str]:
@@ -86,8 +88,13 @@ def savings(before: Build, after: Build) -> Counter[str]:
 def measure(context: script.Run) -> list[str]:
     options, names, pool = context.options, context.libraries(), context.pool
     flags = ["--method=enumerate", f"--work={options.work}", f"--top={options.top}"]
-    miner = Miner(context.snapshot(options.pegopt), context.work, [*flags, f"--without={COSTLY}"])
-    found = {name: miner.search(name) for name in names}
+    miner = Miner(
+        context.snapshot(options.pegopt),
+        context.work,
+        [*flags, f"--without={COSTLY}"],
+        options.linked,
+    )
+    found = dict(zip(names, pool.map(miner.search, names), strict=True))
     texts = {rule: text for rules in found.values() for rule, text in rules.items()}
     plain = dict(zip(names, pool.map(lambda n: miner.build(n, "plain", {}), names), strict=True))
     tried = pool.map(lambda name: miner.build(name, "own", found[name]), names)
@@ -130,7 +137,8 @@ if __name__ == "__main__":
     add = parser.add_argument
     add("--work", type=script.positive, default=1, help="as for pegopt superopt; default: 1")
     add(
-        "--top", type=script.positive, default=3000, help="fragments of each library; default: 3000"
+        "--top", type=script.positive, default=1500, help="fragments of each library; default: 1500"
     )
+    add("--linked", type=Path, metavar="FOLDER", help="take each library from FOLDER/NAME.bc")
     add("--write", action="store_true", help="replace axioms/rules/mined.axioms")
     script.execute(parser, measure)
