@@ -9,19 +9,32 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
-use pegopt_axioms::{BUILT_IN, parse};
+use pegopt_axioms::{BUILT_IN, ParseError, Theory};
 
 const HANG: Duration = Duration::from_secs(10);
 const MAX_BYTES: usize = 1 << 16;
 const MAX_POOL: usize = 4096;
 
-/// What the built-in axioms may lack.
+/// Files with what the built-in axioms lack.
+const SEEDS: [&str; 4] = [
+    "trusted function @f (ptr i64) -> i64 reads cost 200 \ntrusted a: (@f ?s ?p ?x) => (zext (icmp ne (@f ?s ?p 0) -1))",
+    "function @g (i8) -> i8 effect \nfunction @h () -> void effect \nb: (result (@g (@h ?s) ?x)) => ?x",
+    "trusted function @p (i32 i32) -> i32 pure \nc: (@p ?x ?y) = (@p ?y ?x)",
+    "d: (add ($t ?x) 1) => (sub ?x -1) \n  for $t in i8 i24",
+];
+
+/// Words to put anywhere.
 const ODD_WORDS: &str = "trusted for in if = => ( ) () ? $ ?* $op : # ; - 0x -0x1 self width i0 i1 i64 i65 \
     i4294967296 18446744073709551616 -170141183460469231731687303715884105728 \
-    340282366920938463463374607431768211456 \u{feff} \0 é ٣ \u{2028} \r \n \t ... ?x:i8 ?x: :i8";
+    340282366920938463463374607431768211456 \u{feff} \0 é ٣ \u{2028} \r \n \t ... @ @f -> void function";
 
 /// The input that is being parsed, and since when.
 static CURRENT: Mutex<Option<(String, Instant)>> = Mutex::new(None);
+
+/// How many axioms a file has.
+fn parse(text: &str) -> Result<usize, ParseError> {
+    Theory::default().read(text).map(<[_]>::len)
+}
 
 fn tokens(text: &str) -> Vec<String> {
     text.replace('(', "( ").replace(')', " )").split(' ').map(String::from).collect()
@@ -93,7 +106,8 @@ fn main() -> ExitCode {
     };
     let files = BUILT_IN.map(|(_, text)| text.replace("\n ", " ")).join("\n");
     let axioms = files.lines().filter(|line| line.starts_with(char::is_alphanumeric));
-    let mut pool: Vec<String> = axioms.map(String::from).collect();
+    let mut pool: Vec<String> = axioms.chain(SEEDS.repeat(8)).map(String::from).collect();
+    SEEDS.iter().for_each(|seed| assert!(parse(seed).is_ok(), "{seed}"));
     let (originals, odd) = (pool.len(), Vec::from_iter(ODD_WORDS.split(' ')));
     let (mut rng, mut causes, start) = (Rng::with_seed(seed), HashSet::new(), Instant::now());
     let (mut tried, mut parsed) = (0_u64, 0_u64);
@@ -105,7 +119,7 @@ fn main() -> ExitCode {
         *CURRENT.lock().unwrap() = Some((text.clone(), Instant::now()));
         tried += 1;
         match std::panic::catch_unwind(|| parse(&text)) {
-            Ok(Ok(axioms)) if axioms.is_empty() || text.len() > 2000 => parsed += 1,
+            Ok(Ok(axioms)) if axioms == 0 || text.len() > 2000 => parsed += 1,
             Ok(Ok(_)) => {
                 parsed += 1;
                 pool.push(text);
