@@ -18,7 +18,7 @@ from harness.validator import VERDICTS, Validator
 
 MODES = ("speed", "size", "roundtrip")
 SIZES = (20, 50, 100, 300)
-PASSES = "sroa,instcombine,simplifycfg,gvn"
+PASSES = "sroa,instcombine<no-verify-fixpoint>,simplifycfg,gvn"
 SECONDS = 60
 
 

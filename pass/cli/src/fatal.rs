@@ -1,4 +1,5 @@
-//! LLVM's readers abort or crash on some bad files. This turns that into a message and exit status 2.
+//! LLVM's readers abort or crash on some bad files, and its passes may give up.
+//! This turns that into a message and exit status 2.
 #![expect(unsafe_code, reason = "this module installs handlers for LLVM's failures")]
 
 use std::ffi::{CStr, c_char, c_int};
@@ -9,7 +10,7 @@ use inkwell::llvm_sys::error_handling::{LLVMInstallFatalErrorHandler, LLVMResetF
 const SIGNALS: [c_int; 5] =
     [libc::SIGSEGV, libc::SIGBUS, libc::SIGABRT, libc::SIGILL, libc::SIGFPE];
 
-/// The name of the file that is being read.
+/// The name of the file at hand.
 static FILE: Mutex<String> = Mutex::new(String::new());
 
 /// While it lives, a fatal error or a crash is the fault of one file. It holds the handlers from before.
@@ -43,6 +44,17 @@ impl Drop for Blame {
             }
         }
     }
+}
+
+/// From here on, a fatal error is that of a pass of LLVM's on this file.
+pub fn blame_passes(file: &str) {
+    extern "C" fn on_pass_error(reason: *const c_char) {
+        // SAFETY: LLVM passes a string.
+        fail([b"a pass of LLVM's gave up: ", unsafe { CStr::from_ptr(reason) }.to_bytes()]);
+    }
+    *FILE.lock().expect("no holder panics") = file.into();
+    // SAFETY: the handler only writes and exits.
+    unsafe { LLVMInstallFatalErrorHandler(Some(on_pass_error)) }
 }
 
 extern "C" fn on_fatal_error(reason: *const c_char) {

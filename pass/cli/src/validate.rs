@@ -187,6 +187,7 @@ pub fn run(arguments: &Arguments) -> Result<Status, Error> {
             printer.print(record);
             true
         };
+        crate::fatal::blame_passes(&arguments.source.to_string_lossy());
         Watcher::new(options, arguments.save.as_deref(), print)?.run(&source, pipeline)?;
     } else if let Some(path) = &arguments.target {
         let target = files::read(&context, path)?;
