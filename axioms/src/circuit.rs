@@ -221,6 +221,8 @@ impl Circuit {
             solver.set_configuration(Config::Plain)?;
             solver.set_option("profile", 0)?;
             solver.set_option("phase", 0)?;
+            // The search for lucky phases can take quadratic time, which no limit bounds.
+            solver.set_option("lucky", 0)?;
             solver.add_unit(literal(HIGH))?;
             solver.add_unit(literal(root))?;
             for &gate in used.iter().filter(|&&gate| gate > 0) {
