@@ -43,6 +43,8 @@ pub struct Loose {
     pub blocks: PrimaryMap<Block, LooseBlock>,
     params: Vec<Value>,
     stand_ins: Vec<(Origin, Value)>,
+    /// The least tag that no freeze has, nor any after it.
+    next_freeze: u32,
 }
 
 impl LooseBlock {
@@ -76,7 +78,16 @@ impl Loose {
     /// A function with the values of another, and no blocks yet.
     pub fn without_blocks(cfg: &Cfg) -> Loose {
         let (variables, params) = (cfg.values.clone(), cfg.params.clone());
-        Loose { variables, blocks: PrimaryMap::new(), params, stand_ins: cfg.stand_ins.clone() }
+        let after = |def: &Def| if let Op::Freeze(tag) = def.op { tag + 1 } else { 0 };
+        let next_freeze = variables.values().map(after).max().unwrap_or(0);
+        let stand_ins = cfg.stand_ins.clone();
+        Loose { variables, blocks: PrimaryMap::new(), params, stand_ins, next_freeze }
+    }
+
+    /// The operator of a freeze that is like no other.
+    pub fn new_freeze(&mut self) -> Op {
+        self.next_freeze += 1;
+        Op::Freeze(self.next_freeze - 1)
     }
 
     /// Blocks and values keep their numbers. Each edge to a block with joins gets a block of its own.

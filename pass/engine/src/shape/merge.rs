@@ -223,7 +223,7 @@ impl Merger<'_> {
 
 /// The function after one round of the merges that save more than `margin`.
 pub fn merge(unit: &Unit, cfg: &Cfg, costs: &Costs, margin: i64) -> Option<Cfg> {
-    let mut groups: Vec<(&[Block], Option<(u32, Type)>, Block)> = Vec::new();
+    let mut groups = Vec::new();
     let this = Merger { unit, cfg, costs, users: cfg.users(), homes: cfg.homes() };
     for (block, data) in cfg.blocks.iter().filter(|(_, data)| !data.is_pad) {
         let is_plain = !matches!(this.def(data.exit()).op, Op::Effect(_))

@@ -48,17 +48,11 @@ fn is_defined(cfg: &Cfg, value: Value) -> bool {
 
 /// A freeze that is like no other.
 fn freeze(loose: &mut Loose, value: Value) -> Def {
-    let tags = loose
-        .variables
-        .values()
-        .filter_map(|def| if let Op::Freeze(tag) = def.op { Some(tag + 1) } else { None });
-    let op = Op::Freeze(tags.max().unwrap_or(0));
-    let def = Def {
+    let op = loose.new_freeze();
+    Def {
         facts: Facts::DEFINED | Facts::UNIQUE,
         ..Def::new(op, loose.variables[value].ty, [value])
-    };
-    loose.variables.push(def.clone());
-    def
+    }
 }
 
 /// Whether two instructions could be one, if they had the same operands.

@@ -2,7 +2,7 @@
 
 use pegopt_peg::model::{Function, Inst, Meaning};
 use pegopt_peg::{Block, Op, Type, Value};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::loads::Loads;
 use super::paths::Claim;
@@ -218,15 +218,19 @@ impl Lockstep<'_> {
 
     /// Whether the source may yet come to a freeze that is this one of the target.
     fn source_freezes(&self, other: Value) -> bool {
-        let count = |side: &Function| {
-            let is_alike = |&(value, def): &(Value, &pegopt_peg::Def)| {
-                def.ty == self.sides[TARGET].cfg.values[other].ty
-                    && inst(side, value).is_some_and(|inst| inst.meaning == Meaning::Freeze)
-            };
-            side.cfg.values.iter().filter(is_alike).count()
-        };
-        self.prover.terms.budget.spend(self.sides[SOURCE].cfg.values.len() as u64 / 64);
-        count(self.sides[SOURCE]) >= count(self.sides[TARGET])
+        let counts = self.freezes.get_or_init(|| {
+            let mut counts = FxHashMap::<Type, [usize; 2]>::default();
+            for (side, function) in self.sides.into_iter().enumerate() {
+                for (value, def) in &function.cfg.values {
+                    if inst(function, value).is_some_and(|inst| inst.meaning == Meaning::Freeze) {
+                        counts.entry(def.ty).or_default()[side] += 1;
+                    }
+                }
+            }
+            counts
+        });
+        let count = counts[&self.sides[TARGET].cfg.values[other].ty];
+        count[SOURCE] >= count[TARGET]
     }
 
     /// Whether an anchor that only the target has is an assumption that holds.

@@ -130,7 +130,8 @@ impl Lockstep<'_> {
             left.retain(|&own| !matches!(found, Some(Pair { ours, relation: Relation::Same, .. }) if ours == own));
             pairs.extend(found);
         }
-        if !is_header && !(is_complete && left.is_empty()) {
+        is_complete &= left.is_empty();
+        if !is_header && !is_complete {
             self.values.open(block);
         }
         // An expression goes last, as it is in terms of the other joins.

@@ -62,6 +62,8 @@ struct Lockstep<'a> {
     /// For a join of the source into which only one computation flows, an instance of that.
     uniform: OnceCell<FxHashMap<Value, Value>>,
     mirrors: OnceCell<mirrors::Mirrors<'a>>,
+    /// How many freezes of each type the two functions have.
+    freezes: OnceCell<FxHashMap<Type, [usize; 2]>>,
     /// The origins of the ends of blocks that could not be paired.
     doubts: Vec<[Option<Origin>; 2]>,
 }
@@ -111,7 +113,8 @@ fn in_one_shape(
     // Any unknown here may stand for a literal undef, whatever is assumed of the inputs.
     let memory = Memory::new(&terms, sides[0].big_endian, true);
     let run = |moved| {
-        let (verdicts, definite, assumed, samples, uniform, mirrors, doubts) = Default::default();
+        let (verdicts, definite, assumed, samples, uniform, mirrors, freezes, doubts) =
+            Default::default();
         let mut this = Lockstep {
             sides,
             blocks: &blocks,
@@ -125,6 +128,7 @@ fn in_one_shape(
             samples,
             uniform,
             mirrors,
+            freezes,
             doubts,
         };
         this.prover.note(|| "the blocks and their effects correspond one to one".into());

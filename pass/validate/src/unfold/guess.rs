@@ -312,7 +312,7 @@ impl<'a> Guesses<'a> {
                 let holds = semantics::bits(Op::Cmp(predicate), 1, &words).unsigned() == 1;
                 self.name(hash((predicate, x, y)), Test::Known(holds))
             }
-            (_, ..) if a == b => self.name(hash((predicate, a)), Test::Known(predicate == Eq)),
+            _ if a == b => self.name(hash((predicate, a)), Test::Known(predicate == Eq)),
             (Eq, ..) => Literal { key: hash(hash(a).wrapping_add(hash(b))), holds: true },
             _ => Literal { key: hash((predicate, a, b)), holds: true },
         }
