@@ -1,4 +1,5 @@
-//! The rule language, the built-in axioms and, with the feature `prove`, their prover.
+//! The rule language, the built-in axioms and, with the feature `prove`, their prover. That feature also has the
+//! two solvers for bit-vectors, which the validator and the searches use too.
 //!
 //! ```
 //! let axioms = pegopt_axioms::parse("carry-free: (add (and ?x ?y) (or ?x ?y)) = (add ?x ?y)")?;

@@ -38,7 +38,7 @@ fn name(path: &Path) -> String {
 }
 
 /// Reads a file as it is.
-pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
+fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
     static STDIN_IS_READ: AtomicBool = AtomicBool::new(false);
     let read = || {
         let too_large = || std::io::Error::other("the input is larger than the limit of 1 GiB");

@@ -11,7 +11,7 @@ use pegopt_peg::Goal;
 /// How hard to try.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Effort {
-    /// Two rounds of axioms, and no solver.
+    /// Two rounds of axioms, no solver and no inlining.
     Fast,
     /// For every build.
     #[default]

@@ -1,8 +1,8 @@
 //! Translation validation: whether a target function refines a source function.
 //!
-//! Two functions with the same blocks and effects are first compared in lockstep. Otherwise both are walked
-//! symbolically into one graph of terms, and held together event by event. If that fails too, an interpreter
-//! looks for an input that tells them apart. `docs/trust.md` says what a proof trusts.
+//! The two are first compared in lockstep, unfolded to one shape if their blocks differ. Failing that, both are
+//! walked symbolically into one graph of terms, and held together event by event. If that fails too, an
+//! interpreter looks for an input that tells them apart. `docs/trust.md` says what a proof trusts.
 
 mod attempts;
 mod budget;

@@ -2,6 +2,7 @@
 //!
 //! [`inline`] and [`recur`] give a function that refines their argument, so it can stand for a source. [`split`] gives
 //! one that its argument refines, so it can stand for a target. Each returns `None` where that might not hold.
+//! `peel` only copies blocks, so it can stand for either.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use pegopt_peg::model::{Access, Constant, Function, Inst, Meaning};

@@ -51,11 +51,6 @@ fn refines<T: PartialEq>(new: &Option<T>, old: &Option<T>) -> bool {
 }
 
 impl Run {
-    /// The value that the function returned, if it returned one.
-    pub fn returned(&self) -> Option<Scalar> {
-        self.state.events.last().filter(|event| event.op == Op::Return)?.args.first().copied()
-    }
-
     /// Whether this run shows nothing that `source` rules out. Of a run that is unfinished, only
     /// the effects that both have reached are compared.
     pub fn refines(&self, source: &Run) -> bool {

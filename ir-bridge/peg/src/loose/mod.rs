@@ -57,7 +57,7 @@ impl LooseBlock {
     }
 
     /// The one target, if the block ends in a plain jump.
-    pub fn jumps_to(&self) -> Option<Block> {
+    fn jumps_to(&self) -> Option<Block> {
         match self.data.targets[..] {
             [target] if self.exit().op == Op::Jump => Some(target),
             _ => None,

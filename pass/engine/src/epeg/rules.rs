@@ -4,7 +4,7 @@ use pegopt_axioms::{Axiom, Behaviour, Condition, Declared, Form, Rule, Term};
 use pegopt_peg::{Cfg, Loop, Op, Unit};
 use rustc_hash::FxHashMap;
 
-/// The name for all transformations other than by axioms.
+/// The name for all transformations other than by axioms, the search included.
 const RESHAPING: &str = "reshaping";
 
 /// A set of axioms, ready to be applied to any number of functions.

@@ -38,7 +38,7 @@ pub fn life(memory: &Memory, area: Area, alive: bool) -> Term {
 
 /// A promise that the target makes and the source does not, or a convention in which they differ. Those
 /// about values are not listed, since the walk gives them their meaning.
-pub fn new_promise(source: &Attributes, target: &Attributes) -> Option<String> {
+fn new_promise(source: &Attributes, target: &Attributes) -> Option<String> {
     let added = target
         .promises
         .difference(&source.promises)
