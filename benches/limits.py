@@ -9,9 +9,9 @@ refute that. The optimizer must skip the functions that are past its stated limi
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from harness import script
+from harness import llvm, script
 from harness.plugin import read_stats
-from harness.process import Finished, attempt, run
+from harness.process import Finished, attempt
 from harness.table import Row, print_table
 from harness.validator import parse
 
@@ -155,7 +155,7 @@ def examine(pegopt: Path, case: tuple[Shape, int], work: Path) -> tuple[list[Row
     for goal in ("speed", "size"):
         finished = capped(pegopt, "opt", f"--{goal}", source, "-o", result, "--stats", stats)
         if finished.status == 0:
-            run(["opt-22", "-passes=verify", "-disable-output", result])
+            llvm.verify(result)
             record = read_stats(stats)[-1]
             note(goal, finished, record.outcome, record.reason)
         else:

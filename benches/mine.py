@@ -7,7 +7,6 @@ the other four. The baseline is the pass without any mined rule. --write puts th
 in all five together among the built-in axioms.
 """
 
-import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -17,6 +16,7 @@ from pathlib import Path
 from harness import libraries, llvm, script
 from harness.llvm import Variant
 from harness.paths import BENCHES
+from harness.plugin import read_stats
 from harness.process import Command, run
 from harness.table import percent, print_table
 
@@ -63,16 +63,15 @@ class Miner:
         # Built-in rules are not checked at each start, so that time does not count.
         startup = run([self.pegopt, "opt", *flags, "/dev/null", "-o", out]).cpu_seconds
         for module in self.modules(name):
-            stats = self.work / f"{name}-{label}-{module.stem}.json"
+            stats = self.work / f"{name}-{label}-{module.stem}.jsonl"
             command: Command = [self.pegopt, "opt", *flags, "--stats", stats, module, "-o", out]
             seconds += run(command).cpu_seconds - startup
             objects.append(llvm.compiled(out))
-            symbols = run(["llvm-nm-22", "--print-size", "--defined-only", objects[-1]]).stdout
-            for size, symbol in re.findall(r"^\w+ (\w+) [tT] (\S+)$", symbols, re.MULTILINE):
-                sizes[module.name, symbol] = int(size, 16)
-            for record in map(json.loads, stats.read_text().splitlines() if stats.exists() else []):
-                names = {axiom.split("/")[0] for axiom in record["used"]}
-                used[module.name, record["function"]] = sorted(names & rules.keys())
+            for symbol, size in llvm.symbol_bytes(objects[-1]).items():
+                sizes[module.name, symbol] = size
+            for record in read_stats(stats):
+                names = {axiom.split("/")[0] for axiom in record.used}
+                used[module.name, record.function] = sorted(names & rules.keys())
         return Build(sizes, used, llvm.text_bytes(objects), seconds)
 
 
