@@ -41,11 +41,8 @@ class Miner:
     pegopt: Path
     work: Path
     flags: Command
-    linked: Path | None
 
     def modules(self, name: str) -> list[Path]:
-        if self.linked:
-            return [self.linked / f"{name}.bc"]
         return list(libraries.library(name).modules(Variant("Oz", debug=False)))
 
     def search(self, name: str) -> dict[str, str]:
@@ -86,13 +83,9 @@ def savings(before: Build, after: Build) -> Counter[str]:
 
 def measure(context: script.Run) -> list[str]:
     options, names, pool = context.options, context.libraries(), context.pool
-    flags = ["--method=enumerate", f"--work={options.work}", f"--top={options.top}"]
-    miner = Miner(
-        context.snapshot(options.pegopt),
-        context.work,
-        [*flags, f"--without={COSTLY}"],
-        options.linked,
-    )
+    flags = [f"--method={options.method}", f"--work={options.work}", f"--top={options.top}"]
+    flags += [] if options.costly else [f"--without={COSTLY}"]
+    miner = Miner(context.snapshot(options.pegopt), context.work, flags)
     found = dict(zip(names, pool.map(miner.search, names), strict=True))
     texts = {rule: text for rules in found.values() for rule, text in rules.items()}
     plain = dict(zip(names, pool.map(lambda n: miner.build(n, "plain", {}), names), strict=True))
@@ -138,6 +131,7 @@ if __name__ == "__main__":
     add(
         "--top", type=script.positive, default=1500, help="fragments of each library; default: 1500"
     )
-    add("--linked", type=Path, metavar="FOLDER", help="take each library from FOLDER/NAME.bc")
+    add("--method", default="enumerate", help="as for pegopt superopt; default: enumerate")
+    add("--costly", action="store_true", help="allow operators that take several instructions")
     add("--write", action="store_true", help="replace axioms/rules/mined.axioms")
     script.execute(parser, measure)
