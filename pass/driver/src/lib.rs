@@ -15,7 +15,7 @@ pub use guard::guarded;
 pub use record::{Outcome, Record};
 
 /// How often the optimizer runs, each time without the changes that were not proved before.
-const MAX_RUNS: usize = 3;
+const MAX_RUNS: usize = 2;
 
 /// What a bridge does for the self-check. An error is the cause, in words.
 pub trait Host {

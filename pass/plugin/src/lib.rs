@@ -20,3 +20,7 @@ pub use pegopt_peg::Goal;
 pub use record::{Finding, Validation};
 pub use text::{decode, decode_text};
 pub use watch::Watcher;
+
+/// The graphs are many small objects. In a heap shared with a large module, the C library's allocator is slow on those.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

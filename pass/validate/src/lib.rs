@@ -22,8 +22,11 @@ use walk::prepare::Prepared;
 
 /// Functions with more values than this are not looked at.
 const MAX_VALUES: usize = 200_000;
-/// The budget of a walk that a compile waits for.
-const CHECK_STEPS: u64 = 400_000;
+/// The budget of a walk that a compile waits for, and the most values that one within it has.
+const CHECK_STEPS: u64 = 200_000;
+const CHECK_VALUES: usize = 500;
+/// The budget of a patient walk that looks for no counterexample.
+const PATIENT_STEPS: u64 = 3_200_000;
 /// What the budgets are multiplied by for [`Options::is_patient`].
 const PATIENCE: u64 = 8;
 /// Proofs recurse on terms, so they run on a stack of their own, which takes memory only as it is used.
@@ -93,16 +96,21 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
         return Verdict::Unknown(format!("the function has more than {MAX_VALUES} values"));
     }
     let patience = if options.is_patient { PATIENCE } else { 1 };
-    let steps = patience * (700_000 + 400 * size as u64);
+    let is_hurried = options.prove_only && !options.is_patient;
+    let steps = patience * (if is_hurried { 200_000 } else { 700_000 } + 400 * size as u64);
     let in_lockstep = stacker::grow(STACK_BYTES, || {
         lockstep::prove([source, target], options.explain, steps / 2)
     });
     if let Some(steps) = in_lockstep {
         return Verdict::Proved(steps);
-    } else if options.lockstep_only {
+    } else if options.lockstep_only || (is_hurried && size > CHECK_VALUES) {
         return Verdict::Unknown("the functions are not in lockstep".into());
     }
-    let steps = if options.prove_only { patience * CHECK_STEPS } else { steps };
+    let steps = match (options.prove_only, options.is_patient) {
+        (true, true) => PATIENT_STEPS,
+        (true, false) => CHECK_STEPS,
+        (false, _) => steps,
+    };
     let sides = match [source, target].map(Prepared::new) {
         [Ok(source), Ok(target)] => [source, target],
         [Err(error), _] | [_, Err(error)] => return Verdict::Unknown(error.to_string()),
@@ -116,7 +124,8 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
             Err(failure) => failure,
         };
         // A loop that gave way to a closed form may have no invariant, but a bound.
-        if let Some(peeled) = rewrite::peel(source, target)
+        if !is_hurried
+            && let Some(peeled) = rewrite::peel(source, target)
             && let Ok(peeled) = Prepared::new(&peeled)
             && let Ok(mut proof) = attempts::prove(
                 [&peeled, &sides[1]],

@@ -30,7 +30,10 @@ pub fn unfold(sides: [&Function; 2], doubts: &Doubts) -> Option<[Function; 2]> {
     (!sides[1].contract.promises.iter().any(is_parallel)).then_some(())?;
     let nodes = product::explore(sides, doubts);
     log::debug!("the product has {:?} nodes", nodes.as_ref().map(Vec::len));
-    nodes
-        .filter(|nodes| progress::ends_alike(sides, nodes))
-        .map(|nodes| emit::functions(sides, &nodes))
+    let nodes = nodes?;
+    if !progress::ends_alike(sides, &nodes) {
+        log::debug!("the two functions may not end alike");
+        return None;
+    }
+    Some(emit::functions(sides, &nodes))
 }

@@ -159,10 +159,20 @@ impl Planner<'_, '_> {
         self.guesses.decide(test) == Some(true)
     }
 
-    /// Whether both arms of the source's branch begin with what the target does before a branch.
+    /// Whether both arms of the source's branch begin with what the target does before a like branch.
     fn is_hoisted(&self) -> bool {
         let ([source, target], theirs) = (self.sides, self.stops[TARGET]);
-        target.cfg.blocks[theirs.block].targets.len() == 2
+        let test = |side: usize| {
+            let (function, values) = (self.sides[side], &self.sides[side].cfg.values);
+            let exit = &values[function.cfg.blocks[self.stops[side].block].exit()];
+            let condition = *exit.args.first().filter(|_| exit.op == Op::Branch)?;
+            let constants = values[condition].args.iter().map(|&arg| values[arg].op.as_int());
+            Some((
+                inst(function, condition).map(|inst| &inst.meaning),
+                constants.collect::<Vec<_>>(),
+            ))
+        };
+        test(SOURCE) == test(TARGET)
             && self
                 .successors(SOURCE)
                 .iter()
