@@ -28,6 +28,16 @@ pub struct Access {
     is_signed: bool,
 }
 
+/// The address of any instruction that touches memory and has `can_move`, be it an [`Access`] or not.
+pub fn movable_address(function: &ir::Function, inst: Inst) -> Option<ir::Value> {
+    let (dfg, data) = (&function.dfg, function.dfg.insts[inst]);
+    let touches = data.opcode().can_load() || data.opcode().can_store();
+    data.memflags_data(dfg).filter(|flags| touches && flags.can_move())?;
+    let is_store =
+        matches!(data, InstructionData::Store { .. } | InstructionData::StoreNoOffset { .. });
+    Some(dfg.inst_args(inst)[usize::from(is_store)])
+}
+
 impl Access {
     /// `None` for any other instruction. Atomic accesses and loads that widen lanes are among those.
     pub fn of(function: &ir::Function, inst: Inst) -> Option<Access> {
@@ -64,7 +74,7 @@ impl Access {
         let dfg = &function.dfg;
         let source =
             |value| dfg.value_def(dfg.resolve_aliases(value)).inst().map(|inst| dfg.insts[inst]);
-        if !self.is_pure()
+        if !self.flags.can_move()
             && let Some(InstructionData::Binary { opcode: Opcode::Iadd, args }) =
                 source(self.address)
             && let Some(InstructionData::UnaryImm { imm, .. }) = source(args[1])

@@ -28,6 +28,7 @@ mod lift;
 mod loops;
 mod optimize;
 mod read;
+mod slice;
 mod text;
 mod validate;
 mod write;

@@ -87,8 +87,11 @@ pub trait Dialect {
     /// At the start of an edge of a `try_call`, gives its results or else the exception's payload.
     fn landing(&mut self, lifter: &mut Lifter, call: Value, is_normal: bool) -> Vec<Value>;
 
-    /// Called as soon as a value has been read.
-    fn defined(&mut self, _: &mut Lifter, _: ir::Value) {}
+    /// Called at the start of the entry, with the blocks that can be reached in reverse postorder.
+    fn begin(&mut self, lifter: &mut Lifter, order: &[ir::Block]);
+
+    /// Called as soon as a value has been read in its own place.
+    fn defined(&mut self, lifter: &mut Lifter, value: ir::Value);
 }
 
 /// A function that is being read.
@@ -168,10 +171,15 @@ impl<'f> Lifter<'f> {
                 this.values[param] = Some(value);
             }
         }
+        (this.at, this.inst) = (at, inst);
+        dialect.begin(&mut this, &order);
         for &block in &order {
             (this.at, this.inst) = (this.blocks[block].expect("declared"), first(block));
             dfg.block_params(block).iter().for_each(|&param| dialect.defined(&mut this, param));
             for inst in layout.block_insts(block) {
+                if dfg.inst_results(inst).iter().any(|&result| this.values[result].is_some()) {
+                    continue;
+                }
                 this.inst = inst;
                 let results = this.instruction(dialect);
                 for (&result, value) in dfg.inst_results(inst).iter().zip(results) {
@@ -182,6 +190,19 @@ impl<'f> Lifter<'f> {
         }
         this.sort_predecessors();
         Ok(this)
+    }
+
+    /// Reads the present instruction before its own place, where it is then passed over.
+    pub fn read_early(&mut self, dialect: &mut impl Dialect) {
+        let results = self.function.dfg.inst_results(self.inst);
+        for (&result, value) in results.iter().zip(self.instruction(dialect)) {
+            self.define(result, value);
+        }
+    }
+
+    /// Says what a value is from now on. An instruction whose result is defined so is passed over.
+    pub fn define(&mut self, name: ir::Value, value: Value) {
+        self.values[self.function.dfg.resolve_aliases(name)] = Some(value);
     }
 
     /// Blocks are not linked in the order of their numbers, which is the order that a CFG needs.
@@ -395,12 +416,12 @@ impl<'f> Lifter<'f> {
 
     /// Gives a block's joins the operands of the edge that was linked last.
     fn pass(&mut self, block: ir::Block, args: &[BlockArg], landed: &[Value]) {
-        for (&param, &arg) in self.function.dfg.block_params(block).iter().zip(args) {
+        for (position, &arg) in args.iter().enumerate() {
             let value = match arg {
                 BlockArg::Value(value) => self.value(value),
                 BlockArg::TryCallRet(index) | BlockArg::TryCallExn(index) => landed[index as usize],
             };
-            let join = self.value(param);
+            let join = self.cfg.blocks[self.blocks[block].expect("declared")].joins[position];
             self.cfg.values[join].args.push(value);
         }
     }

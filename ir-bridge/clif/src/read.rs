@@ -1,4 +1,8 @@
 //! Reads a function for the optimizer. What has no neutral operator is opaque, with its true effects.
+//!
+//! A Spectre guard is there for the runs in which a branch is mispredicted, and an access with `can_move` may
+//! be hoisted over any branch. So what the branches say must decide neither the one's condition nor the
+//! other's address. Those are computed a second time, by opaque copies of the instructions in their slice.
 
 use cranelift_codegen::ir::{self, Inst, Opcode, StackSlot, TrapCode};
 use cranelift_codegen::isa::TargetIsa;
@@ -6,8 +10,9 @@ use cranelift_entity::PrimaryMap;
 use pegopt_peg::{Block, Def, Facts, Kind, Op, Origin, Type, Unit, Value};
 use rustc_hash::FxHashMap;
 
-use crate::access::Access;
+use crate::access::{Access, movable_address};
 use crate::lift::{Dialect, Lifter};
+use crate::slice::{Slice, is_arithmetic};
 use crate::{Unsupported, text};
 
 /// What an opaque instruction is.
@@ -37,6 +42,8 @@ pub struct Lifted<'f> {
     pub sources: PrimaryMap<Block, ir::Block>,
     /// Opaque instructions that do the same have one number.
     pub opaque: Vec<Opaque>,
+    /// What no branch may decide.
+    pub kept: Slice,
 }
 
 #[derive(Default)]
@@ -45,6 +52,9 @@ struct Reader {
     numbers: FxHashMap<String, u32>,
     /// The number of a slot's symbol is that of the slot.
     slots: FxHashMap<StackSlot, Value>,
+    kept: Slice,
+    /// The opaque copy of each result in that slice.
+    copies: FxHashMap<ir::Value, Value>,
 }
 
 impl<'f> Lifted<'f> {
@@ -69,7 +79,8 @@ impl<'f> Lifted<'f> {
             Kind { family, is_call, ..Kind::default() }
         };
         let unit = Unit { kinds: (0..).zip(&reader.opaque).map(kind).collect(), ..cfg.into() };
-        Ok(Lifted { function, isa, unit, others, origins, sources, opaque: reader.opaque })
+        let Reader { opaque, kept, .. } = reader;
+        Ok(Lifted { function, isa, unit, others, origins, sources, opaque, kept })
     }
 }
 
@@ -103,9 +114,18 @@ impl Reader {
         types.iter().enumerate().map(part).collect()
     }
 
+    /// A value of the kept slice, as the copies compute it.
+    fn copy(&self, lifter: &Lifter, value: ir::Value) -> Value {
+        let value = self.kept.source(lifter.function, value);
+        self.copies.get(&value).copied().unwrap_or_else(|| lifter.value(value))
+    }
+
     fn like(&mut self, lifter: &mut Lifter, inst: Inst, args: Vec<Value>) -> Value {
-        let function = lifter.function;
-        let id = self.number(text::instruction(function, inst), Opaque::Like(inst));
+        self.named(lifter, text::instruction(lifter.function, inst), inst, args)
+    }
+
+    fn named(&mut self, lifter: &mut Lifter, name: String, inst: Inst, args: Vec<Value>) -> Value {
+        let (function, id) = (lifter.function, self.number(name, Opaque::Like(inst)));
         let op = if has_effect(function.dfg.insts[inst].opcode()) {
             Op::Effect(id)
         } else {
@@ -167,7 +187,14 @@ impl Reader {
                 None if flags.notrap() => Op::Read(id),
                 _ => Op::Effect(id),
             };
-            (op, lifter.value(access.address))
+            (
+                op,
+                if flags.can_move() {
+                    self.copy(lifter, access.address)
+                } else {
+                    lifter.value(access.address)
+                },
+            )
         };
         let value = lifter.push(op, ty, [address].into_iter().chain(stored));
         if stored.is_some() { Vec::new() } else { vec![access.widened(lifter, value)] }
@@ -185,16 +212,7 @@ impl Dialect for Reader {
                 lifter.push(Op::Return, Type::Void, args);
                 return Vec::new();
             }
-            // A guard is there for the runs in which a branch is mispredicted, so what the branches
-            // before it say must not decide its comparison.
-            Opcode::SelectSpectreGuard => {
-                let test = dfg.value_def(dfg.resolve_aliases(dfg.inst_args(inst)[0])).inst();
-                if let Some(test) = test.filter(|&test| dfg.insts[test].opcode() == Opcode::Icmp) {
-                    lifter.inst = test;
-                    args[0] = self.like(lifter, test, lifter.operands(test));
-                    lifter.inst = inst;
-                }
-            }
+            Opcode::SelectSpectreGuard => args[0] = self.copy(lifter, dfg.inst_args(inst)[0]),
             _ => {}
         }
         let whole = self.like(lifter, inst, args);
@@ -219,5 +237,30 @@ impl Dialect for Reader {
         lifter.cfg.values[whole].facts |= Facts::UNIQUE;
         lifter.cfg.blocks[lifter.at].is_pad = true;
         self.parts(lifter, whole, &types)
+    }
+
+    fn begin(&mut self, lifter: &mut Lifter, order: &[ir::Block]) {
+        let (function, dfg) = (lifter.function, &lifter.function.dfg);
+        let insts = order.iter().flat_map(|&block| function.layout.block_insts(block));
+        let ends = insts.filter_map(|inst| match dfg.insts[inst].opcode() {
+            Opcode::SelectSpectreGuard => Some(dfg.inst_args(inst)[0]),
+            _ => Access::of(function, inst).and(movable_address(function, inst)),
+        });
+        self.kept = Slice::of(function, order, ends.collect(), |inst| {
+            is_arithmetic(function, inst) && !dfg.inst_args(inst).is_empty()
+        });
+    }
+
+    fn defined(&mut self, lifter: &mut Lifter, value: ir::Value) {
+        let (function, inst) = (lifter.function, lifter.inst);
+        let results = function.dfg.inst_results(inst);
+        if results.last() == Some(&value) && self.kept.insts.contains(&inst) {
+            let args =
+                function.dfg.inst_args(inst).iter().map(|&arg| self.copy(lifter, arg)).collect();
+            let name = format!("copy of {}", text::instruction(function, inst));
+            let whole = self.named(lifter, name, inst, args);
+            let parts = self.parts(lifter, whole, &lifter.result_types(inst));
+            self.copies.extend(results.iter().copied().zip(parts));
+        }
     }
 }

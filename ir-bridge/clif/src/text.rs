@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{
     InstructionData, MemFlagsData, StackSlot,
 };
 
-fn external(function: &Function, name: &ExternalName) -> String {
+pub fn external(function: &Function, name: &ExternalName) -> String {
     name.display(Some(&function.params)).to_string()
 }
 

@@ -130,6 +130,43 @@ fn a_branch_does_not_decide_a_spectre_guard() {
 }
 
 #[test]
+fn a_branch_decides_no_part_of_a_guard_or_of_a_movable_address() {
+    for end in [
+        "v7 = icmp ugt v6, v1; v8 = select_spectre_guard v7, v1, v0; v10 = load.i32 v8",
+        "v7 = iadd v6, v1; v10 = load.i32 notrap readonly can_move v7",
+        "v7 = iconst.i64 8; v8 = iadd v6, v7; v10 = uload8.i32 notrap can_move v8",
+        "jump block1(v6); block1(v7: i64):; v10 = load.i32 notrap readonly can_move v7",
+    ] {
+        let mut function = function(&format!(
+            "v4 = icmp ult v2, v3; trapnz v4, heap_oob; v6 = select v4, v1, v0; {end}; \
+             v11 = iadd v10, v100; v9 = imul v11, v101"
+        ));
+        let unchecked = Optimizer { checks: false, ..Optimizer::default() };
+        assert_eq!(unchecked.optimize(&mut function, &*host()).outcome, Outcome::Improved);
+        assert!(opcodes(&function).contains(&"select".into()), "{function}");
+    }
+}
+
+#[test]
+fn a_function_that_calls_itself_may_have_another_name() {
+    let calling = |name: &str, callee: &str| {
+        let text =
+            format!("function {name}() {{\nfn0 = {callee}()\nblock0:\ncall fn0()\nreturn\n}}");
+        parse_functions(&text).unwrap().remove(0)
+    };
+    for [source, target, other] in [["%src", "%tgt", "%g"], ["u0:1", "u0:2", "u0:3"]] {
+        let is_proved = |ours, theirs| {
+            let verdict = validate(&calling(source, ours), &calling(target, theirs), &*host());
+            matches!(verdict, Verdict::Identical | Verdict::Proved(_))
+        };
+        assert!(
+            is_proved(source, target) && is_proved(source, source) && is_proved(target, target)
+        );
+        assert!(!is_proved(source, other) && !is_proved(other, target));
+    }
+}
+
+#[test]
 fn an_invalid_function_is_left_alone() {
     let text = "function %f(i32) -> i64 {\nblock0(v0: i32):\nreturn v0\n}";
     let source = parse_functions(text).unwrap().remove(0);

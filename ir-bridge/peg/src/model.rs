@@ -210,6 +210,9 @@ pub const IDEMPOTENT: &str = "idempotent";
 /// The promise of a load that nothing changes its bytes while the function runs.
 pub const READONLY: &str = "readonly";
 
+/// Marks an access that traps where another would be undefined. The interpreter abandons such a run.
+pub const MAY_TRAP: &str = "may trap";
+
 /// What is promised of a function or a call.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Contract {

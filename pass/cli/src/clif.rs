@@ -10,6 +10,7 @@ use cranelift_codegen::settings::{self, Configurable, Flags};
 use cranelift_reader::{IsaSpec, ParseOptions, parse_test};
 use pegopt::{Goal, Options, Pass, Validation};
 use pegopt_clif::{Optimizer, Outcome, Record, ValidateOptions, validate_with};
+use target_lexicon::Triple;
 
 use crate::files;
 
@@ -27,6 +28,8 @@ pub enum Error {
     NoFunction(PathBuf, String),
     #[error("{} and {} are for machines with other addresses or another byte order", .0.display(), .1.display())]
     Machines(PathBuf, PathBuf),
+    #[error("{}: this build has no target {}, and that differs from {} in its addresses or byte order", .0.display(), .1, .2)]
+    Foreign(PathBuf, String, String),
     #[error("Cranelift cannot compile for this machine: {0}")]
     Host(String),
     #[error(
@@ -61,6 +64,17 @@ struct Module {
     functions: Vec<Function>,
 }
 
+/// The parser drops each `target` line that this build has no back end for. This finds one for which another
+/// machine cannot stand in.
+fn foreign_target<'a>(preamble: &'a str, machine: &Triple) -> Option<&'a str> {
+    let shape = |triple: &Triple| triple.pointer_width().ok().zip(triple.endianness().ok());
+    let mut names = preamble.lines().filter_map(|line| {
+        let mut words = line.split_whitespace();
+        words.next().filter(|&word| word == "target").and(words.next())
+    });
+    names.find(|name| name.parse().ok().and_then(|triple| shape(&triple)) != shape(machine))
+}
+
 /// With a level, the machine has that `opt_level`, whatever the file says.
 fn read(path: &Path, level: Option<&str>) -> Result<Module, crate::Error> {
     let text = files::read_text(path)?;
@@ -90,7 +104,11 @@ fn read(path: &Path, level: Option<&str>) -> Result<Module, crate::Error> {
 
     let first =
         file.functions.first().map_or(usize::MAX, |(_, details)| details.location.line_number - 1);
-    let preamble = text.lines().take(first).map(|line| format!("{line}\n")).collect();
+    let preamble: String = text.lines().take(first).map(|line| format!("{line}\n")).collect();
+    if let Some(name) = foreign_target(&preamble, isa.triple()) {
+        let machine = isa.triple().architecture.to_string();
+        return Err(Error::Foreign(path.into(), name.into(), machine).into());
+    }
     let functions: Vec<Function> =
         file.functions.into_iter().map(|(function, _)| function).collect();
     for function in &functions {

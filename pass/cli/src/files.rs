@@ -111,6 +111,8 @@ fn foreign(bytes: &[u8], path: &Path) -> Option<&'static str> {
         "bitcode that was cut short, or converted as text by a shell's `>`; write it with -o"
     } else if bytes.contains(&0) {
         "binary data"
+    } else if is_named(&["clif"]) {
+        "Cranelift's IR, which only `pegopt opt` and `pegopt validate` read"
     } else if is_named(&["c", "cc", "cpp", "cxx", "rs"]) && !starts(&[b";", b"define ", b"target "])
     {
         "source code; compile it with clang -emit-llvm or rustc --emit=llvm-bc"

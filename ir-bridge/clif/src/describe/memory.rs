@@ -9,7 +9,7 @@
 
 use std::sync::Arc;
 
-use cranelift_codegen::ir::{self, Inst, InstructionData, Opcode, StackSlot};
+use cranelift_codegen::ir::{self, InstructionData, Opcode, StackSlot};
 use pegopt_peg::model::{self, Meaning, TypeTag, Uses};
 use pegopt_peg::{Flags, Op, Type, Value};
 use rustc_hash::FxHashMap;
@@ -17,26 +17,23 @@ use rustc_hash::FxHashMap;
 use super::{Describer, Purpose, contract, special};
 use crate::access::Access;
 use crate::lift::Lifter;
-use crate::text;
 
+#[derive(Default)]
 pub struct Memory {
     base: Option<Value>,
-    /// The loads that depend on an address alone, by that address.
-    movable: FxHashMap<ir::Value, Vec<Inst>>,
-    /// What each of those gives.
-    hoisted: FxHashMap<Inst, Value>,
     objects: FxHashMap<StackSlot, Value>,
+    /// Whether some store has an alias region. Cranelift hides such a store from accesses without one, so
+    /// having none is then a promise too.
+    stores_in_regions: bool,
 }
 
 impl Memory {
-    pub fn new(function: &ir::Function) -> Memory {
-        let mut movable = FxHashMap::<_, Vec<_>>::default();
-        for inst in function.layout.blocks().flat_map(|block| function.layout.block_insts(block)) {
-            if let Some(access) = Access::of(function, inst).filter(Access::is_pure) {
-                movable.entry(access.address).or_default().push(inst);
-            }
-        }
-        Memory { base: None, movable, hoisted: FxHashMap::default(), objects: FxHashMap::default() }
+    pub fn new(function: &ir::Function, order: &[ir::Block]) -> Memory {
+        let insts = order.iter().flat_map(|&block| function.layout.block_insts(block));
+        let stores_in_regions = insts
+            .filter_map(|inst| Access::of(function, inst))
+            .any(|access| access.stored.is_some() && access.flags.alias_region().is_some());
+        Memory { stores_in_regions, ..Memory::default() }
     }
 }
 
@@ -55,32 +52,6 @@ impl Describer {
     pub(super) fn base(&mut self, lifter: &mut Lifter) -> Value {
         let ty = pointer_type(lifter);
         *self.memory.base.get_or_insert_with(|| lifter.cfg.add_param(ty))
-    }
-
-    /// A load with `can_move` promises that it could run as soon as its address is known. So it runs there,
-    /// wherever the function has it, and a target that moves it still has it in the same place.
-    pub(super) fn hoist(&mut self, lifter: &mut Lifter, address: ir::Value) {
-        if self.purpose == Purpose::Refutation {
-            return;
-        }
-        let mut pending = vec![(vec![address], lifter.value(address))];
-        while let Some((names, address)) = pending.pop() {
-            let loads = names.iter().filter_map(|name| self.memory.movable.remove(name)).flatten();
-            let mut loads: Vec<_> =
-                loads.map(|inst| (text::instruction(lifter.function, inst), inst)).collect();
-            loads.sort();
-            for same in loads.chunk_by(|a, b| a.0 == b.0) {
-                let call = special(
-                    contract(Uses::empty(), same[0].0.clone(), &["nounwind", "willreturn"]),
-                    None,
-                );
-                let ty = lifter.ty(&lifter.result_types(same[0].1));
-                let value = self.call(lifter, call, ty, [address]);
-                self.memory.hoisted.extend(same.iter().map(|&(_, inst)| (inst, value)));
-                let results = same.iter().map(|&(_, inst)| lifter.function.dfg.first_result(inst));
-                pending.push((results.collect(), value));
-            }
-        }
     }
 
     /// A slot as an object of its own, which starts as zeros.
@@ -111,8 +82,8 @@ impl Describer {
 
     /// An address as an object and an offset. The interpreter needs numbers, and no slot has one for its
     /// address, so there an address that is plainly a slot's counts from that slot.
-    fn place(&mut self, lifter: &mut Lifter, address: ir::Value) -> (Value, Value) {
-        let dfg = &lifter.function.dfg;
+    pub(super) fn place(&mut self, lifter: &mut Lifter, access: &Access) -> (Value, Value) {
+        let (dfg, address) = (&lifter.function.dfg, access.address);
         let source =
             |value| dfg.value_def(dfg.resolve_aliases(value)).inst().map(|inst| dfg.insts[inst]);
         let (start, index) = match source(address) {
@@ -121,7 +92,7 @@ impl Describer {
             }
             _ => (address, None),
         };
-        match source(start).filter(|_| self.purpose == Purpose::Refutation) {
+        let (base, offset) = match source(start).filter(|_| self.purpose != Purpose::Proof) {
             Some(InstructionData::StackAddr { stack_slot, offset, .. }) => {
                 let zero = lifter.int(lifter.isa.pointer_bits().into(), 0);
                 let index = index.map_or(zero, |index| lifter.value(index));
@@ -131,11 +102,19 @@ impl Describer {
                 )
             }
             _ => (self.base(lifter), lifter.value(address)),
+        };
+        match access.offset {
+            0 => (base, offset),
+            more => (base, lifter.with(Op::Add, offset, more as u128)),
         }
     }
 
     fn check(&mut self, lifter: &mut Lifter, access: &Access, address: Value) {
         let Some(code) = access.flags.trap_code() else { return };
+        // A misaligned access may fail to trap, so the promise cannot wait for the check.
+        if access.flags.aligned() && access.ty.bytes() > 1 {
+            self.promise(lifter, format!("aligned to {}", access.ty.bytes()), address);
+        }
         // What can be written can be read, so a store makes both checks.
         for usage in ["read", "write"].into_iter().take(1 + usize::from(access.stored.is_some())) {
             let name = format!("{usage} of {} bytes, or trap {code}", access.ty.bytes());
@@ -157,20 +136,9 @@ impl Describer {
     }
 
     /// Returns the result of a load.
-    pub(super) fn access(
-        &mut self,
-        lifter: &mut Lifter,
-        inst: Inst,
-        access: Access,
-    ) -> Option<Value> {
-        if let Some(&value) = self.memory.hoisted.get(&inst) {
-            return Some(value);
-        }
+    pub(super) fn access(&mut self, lifter: &mut Lifter, access: Access) -> Option<Value> {
         let (function, flags, slot) = (lifter.function, access.flags, access.slot(lifter.function));
-        let (base, mut offset) = self.place(lifter, access.address);
-        if access.offset != 0 {
-            offset = lifter.with(Op::Add, offset, access.offset as u128);
-        }
+        let (base, offset) = self.place(lifter, &access);
         let region =
             flags.alias_region().map(|region| tag(1, function.dfg.alias_regions[region].user_id));
         let mut promised = model::Access {
@@ -183,6 +151,10 @@ impl Describer {
             self.check(lifter, &access, offset);
             promised.promises.insert("mapped".into());
             promised.promises.extend(flags.can_move().then(|| "can_move".into()));
+            let is_outside = self.memory.stores_in_regions && flags.alias_region().is_none();
+            promised.promises.extend(is_outside.then(|| "in no region".into()));
+        } else if !flags.notrap() {
+            promised.promises.insert(model::MAY_TRAP.into());
         }
         let gep = Meaning::Gep { steps: vec![(1, false)], inbounds: false, flags: Flags::empty() };
         let pointer = self.push(lifter, gep, pointer_type(lifter), [base, offset]);

@@ -3,8 +3,10 @@
 //!
 //! No operator here makes poison, and every input is `noundef`. A trap is a call that does not return and
 //! sees all memory, and an instruction that may trap branches to one first. No loop promises to end.
-//! [`memory`] says how addresses without provenance and accesses that trap are described.
+//! [`memory`] says how addresses without provenance and accesses that trap are described, and [`hoist`]
+//! those that can move.
 
+mod hoist;
 mod memory;
 mod operations;
 
@@ -26,8 +28,9 @@ use crate::{Unsupported, text};
 pub enum Purpose {
     /// It allows for all that the function may do, and more.
     Proof,
-    /// Its runs are runs of the function, but leave out those in which an access traps.
-    Refutation,
+    /// Its runs are runs of the function, but leave out those in which an access traps. A source's
+    /// also leave out those in which an access could not move as it promises to.
+    Refutation { is_source: bool },
 }
 
 struct Describer {
@@ -35,6 +38,7 @@ struct Describer {
     insts: Vec<model::Inst>,
     symbols: Vec<Vec<Constant>>,
     memory: memory::Memory,
+    movable: hoist::Movable,
 }
 
 fn defined() -> Attributes {
@@ -75,8 +79,8 @@ pub fn describe(
     isa: &dyn TargetIsa,
     purpose: Purpose,
 ) -> Result<model::Function, Unsupported> {
-    let (insts, symbols, memory) = (Vec::new(), Vec::new(), memory::Memory::new(function));
-    let mut describer = Describer { purpose, insts, symbols, memory };
+    let (insts, symbols, memory, movable) = Default::default();
+    let mut describer = Describer { purpose, insts, symbols, memory, movable };
     let mut lifter = Lifter::read(function, isa, &mut describer)?;
     describer.base(&mut lifter);
     let (Lifter { mut cfg, others, sources, .. }, Describer { mut insts, symbols, .. }) =
@@ -159,6 +163,12 @@ impl Describer {
         self.push(lifter, Meaning::Call(call.into()), ty, args.into_iter().chain([callee]))
     }
 
+    /// Promises something of an address. The target may do so only where the source does.
+    fn promise(&mut self, lifter: &mut Lifter, name: String, address: Value) {
+        let call = special(contract(Uses::empty(), name, &["nounwind", "willreturn"]), None);
+        self.call(lifter, call, Type::Void, [address]);
+    }
+
     /// A call, or an instruction that has to be taken for one.
     fn effect(&mut self, lifter: &mut Lifter, inst: Inst, types: &[ir::Type]) -> Value {
         let (name, abi) =
@@ -201,7 +211,7 @@ impl Dialect for Describer {
             (lifter.function, lifter.result_types(inst), lifter.operands(inst));
         let opcode = function.dfg.insts[inst].opcode();
         if let Some(access) = Access::of(function, inst) {
-            return self.access(lifter, inst, access).into_iter().collect();
+            return self.access(lifter, access).into_iter().collect();
         } else if let Some(results) = self.operation(lifter, inst, &args) {
             return results;
         } else if opcode.is_return() {
@@ -243,7 +253,16 @@ impl Dialect for Describer {
         self.parts(lifter, call, first, &lifter.landing_types(is_normal))
     }
 
+    fn begin(&mut self, lifter: &mut Lifter, order: &[ir::Block]) {
+        self.memory = memory::Memory::new(lifter.function, order);
+        if self.purpose != (Purpose::Refutation { is_source: false }) {
+            self.movable = hoist::Movable::new(lifter.function, order);
+            self.hoist(lifter);
+        }
+    }
+
     fn defined(&mut self, lifter: &mut Lifter, value: ir::Value) {
-        self.hoist(lifter, value);
+        self.movable.release(value);
+        self.hoist(lifter);
     }
 }

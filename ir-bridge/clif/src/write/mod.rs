@@ -18,7 +18,7 @@ use crate::read::{Lifted, Opaque, has_effect};
 pub enum Unwritable {
     #[error("Cranelift has no {0} of type {1:?}")]
     Operator(Op, Type),
-    #[error("a Spectre guard would be decided by a constant")]
+    #[error("a branch might decide a Spectre guard, or the address of an access that can move")]
     Guard,
     #[error("what a try_call gives is apart from the call")]
     Landing,

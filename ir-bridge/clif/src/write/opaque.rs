@@ -92,24 +92,32 @@ impl Writer<'_> {
         Ok(self.values[value].clone())
     }
 
-    /// Refuses a guard, or a guard's comparison, that has a constant where the source's has none.
+    /// Refuses a guard, or an instruction of the kept slice, that has a constant where the source's has none,
+    /// or one operand twice where the source's has two.
     fn keep_guard(&self, def: &Def, inst: ir::Inst) -> Written<()> {
-        let dfg = &self.lifted.function.dfg;
-        let deciding = match dfg.insts[inst].opcode() {
-            Opcode::SelectSpectreGuard => 1,
-            Opcode::Icmp if def.ty == Type::Int(8) => 2,
-            _ => return Ok(()),
-        };
-        let was_constant = |&arg: &ir::Value| {
-            let source = dfg.value_def(dfg.resolve_aliases(arg)).inst();
-            source.is_some_and(|source| dfg.insts[source].opcode() == Opcode::Iconst)
+        let (function, kept) = (self.lifted.function, &self.lifted.kept);
+        let (dfg, is_constant) = (&function.dfg, |new: Value| self.def(new).constant().is_some());
+        let is_decided = |own: ir::Inst| {
+            let deciding = match dfg.insts[own].opcode() {
+                _ if kept.insts.contains(&own) => dfg.inst_args(own),
+                Opcode::SelectSpectreGuard => &dfg.inst_args(own)[..1],
+                _ => return false,
+            };
+            let old: Vec<_> = deciding.iter().map(|&arg| kept.source(function, arg)).collect();
+            let was_constant = |old: ir::Value| {
+                let source = dfg.value_def(old).inst();
+                source.is_some_and(|source| dfg.insts[source].opcode() == Opcode::Iconst)
+            };
+            old.iter().zip(&def.args).enumerate().any(|(index, (&was, &new))| {
+                match is_constant(new) {
+                    true => !was_constant(was),
+                    false => (0..index).any(|other| def.args[other] == new && old[other] != was),
+                }
+            })
         };
         let own = def.origin.map_or(inst, |origin| self.lifted.origins[origin]);
-        let mut operands = def.args[..deciding].iter().zip(dfg.inst_args(own));
-        let is_decided = operands
-            .any(|(&new, old)| self.def(new).constant().is_some() && !was_constant(old))
-            || (deciding == 2 && def.args[0] == def.args[1]);
-        if is_decided { Err(Unwritable::Guard) } else { Ok(()) }
+        let mut all = def.twins.iter().map(|&twin| self.lifted.origins[twin]).chain([own]);
+        if all.any(is_decided) { Err(Unwritable::Guard) } else { Ok(()) }
     }
 
     /// Copies an instruction of the source. A `try_call` takes its new exception table.

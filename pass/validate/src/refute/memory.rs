@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pegopt_peg::model::{Access, Attributes, Layout, Meaning, READONLY, Scalar, Uses};
+use pegopt_peg::model::{Access, Attributes, Layout, MAY_TRAP, Meaning, READONLY, Scalar, Uses};
 
 use super::machine::Interpreter;
 use super::world::{Owner, World};
@@ -151,17 +151,18 @@ impl Interpreter<'_, '_, '_> {
     ) -> Option<(usize, u64)> {
         let terms = self.world.terms;
         self.require_definite(pointer, "an address may be poison");
-        self.undefined(
-            terms.outside(pointer.base, pointer.bits, terms.like(pointer.bits, bytes.into())),
-            "an access may be out of bounds",
-        );
+        let may_trap = access.promises.contains(MAY_TRAP);
+        let outside =
+            terms.outside(pointer.base, pointer.bits, terms.like(pointer.bits, bytes.into()));
+        (!may_trap || outside == Term::FALSE).then_some(())?;
+        self.undefined(outside, "an access may be out of bounds");
         self.undefined(
             misaligned(terms, pointer.bits, access.align),
             "an address may be misaligned",
         );
         self.goes_on()?;
         let is_fixed = access.promises.contains(READONLY) && !self.world.calls_write;
-        let is_understood = access.promises.len() == usize::from(is_fixed);
+        let is_understood = access.promises.len() == usize::from(is_fixed) + usize::from(may_trap);
         let (block, offset) = self.world.locate(pointer).filter(|_| is_understood)?;
         for place in (offset as u64..).take(bytes as usize).map(|at| (block, at)) {
             self.heap.fixed.extend(is_fixed.then_some(place));
@@ -170,6 +171,7 @@ impl Interpreter<'_, '_, '_> {
         }
         let is_allowed = self.allowed(pointer.base)?.contains(usage)
             && !(usage == Uses::WRITE && self.heap.dead.contains(&block));
+        (!may_trap || is_allowed).then_some(())?;
         self.undefined(
             terms.constant(1, (!is_allowed).into()),
             "memory may be used in a way that is not allowed",
