@@ -18,6 +18,7 @@ pub(super) struct Tests {
     numbers: RefCell<FxHashMap<Term, u32>>,
     of_term: RefCell<FxHashMap<Term, Cases>>,
     times: RefCell<FxHashMap<(Term, Term, bool), Cases>>,
+    bounded: RefCell<FxHashMap<(Term, u128), Cases>>,
     unsteady: RefCell<FxHashSet<u32>>,
     spans: RefCell<FxHashMap<Term, (u32, u32)>>,
 }
@@ -211,8 +212,15 @@ impl Terms {
         if bound == 0 || known.greatest() < bound {
             return if bound == 0 { Cases::NONE } else { Cases::ALL };
         }
-        match node.kind {
-            _ if node.width == 1 => self.cases.not(self.cases_of(term)),
+        if node.width == 1 {
+            return self.cases.not(self.cases_of(term));
+        } else if !matches!(node.kind, Kind::Op(Op::Zext | Op::Sext) | Kind::Choice) {
+            return self.below(term, bound);
+        } else if let Some(&known) = self.tests.bounded.borrow().get(&(term, bound)) {
+            return known;
+        }
+        self.budget.spend(1);
+        let cases = match node.kind {
             Kind::Op(Op::Zext) => self.within(node.args[0], 0, bound),
             Kind::Op(Op::Sext) => {
                 let half = 1 << (self.width(node.args[0]) - 1);
@@ -224,7 +232,9 @@ impl Terms {
                 self.cases.choose(self.cases_of(node.args[0]), then, otherwise)
             }
             _ => self.below(term, bound),
-        }
+        };
+        self.tests.bounded.borrow_mut().insert((term, bound), cases);
+        cases
     }
 
     /// Whether a choice is between few values, one of them constant, as a flag or a status code is.
