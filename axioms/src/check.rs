@@ -1,13 +1,13 @@
 //! Proves axioms about values and about single loops, and tests the others.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use pegopt_peg::semantics::Domain;
 use pegopt_peg::{Op, Word};
 
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, Inputs};
 use crate::meaning::{ITERATIONS, Meaning, Slot, instantiations};
 use crate::smt::{Answer, Symbolic};
 use crate::{Axiom, Condition, Form, Polynomial, Ring, Rule, Sort, Term, induction};
@@ -26,6 +26,37 @@ const MAX_SORTS: usize = 7;
 
 /// The values of some of the variables.
 type Case = Vec<Option<Word>>;
+
+/// A limit on the work of any number of queries, in the steps that [`Circuit::solve`] counts.
+#[derive(Debug)]
+pub struct Allowance(Cell<u64>);
+
+impl Allowance {
+    /// So many steps.
+    pub fn new(steps: u64) -> Allowance {
+        Allowance(Cell::new(steps))
+    }
+
+    /// Leaves each query its own limits alone.
+    pub fn unlimited() -> Allowance {
+        Allowance::new(u64::MAX)
+    }
+
+    /// Whether no more queries are answered.
+    pub fn is_spent(&self) -> bool {
+        self.0.get() == 0
+    }
+
+    /// The answer of [`Circuit::solve`], or none if this is spent.
+    pub fn solve(&self, query: &Circuit, gates: usize, conflicts: u32) -> Option<Option<Inputs>> {
+        // The solver stops at a number of conflicts, each of which propagates through some part of the circuit.
+        let affordable = self.0.get() / (1 + Circuit::gates() as u64 / 8);
+        let conflicts = affordable.min(conflicts.into()) as u32;
+        let (answer, steps) = (!self.is_spent()).then(|| query.solve(gates, conflicts))?;
+        self.0.set(self.0.get().saturating_sub(steps));
+        answer
+    }
+}
 
 /// What became of an axiom.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,7 +81,7 @@ pub fn check(axiom: &Axiom) -> Verdict {
     if rule.sorts.iter().filter(|sort| sort.only_type().is_none()).count() > MAX_SORTS {
         return Verdict::Unknown(format!("its terms have more than {MAX_SORTS} independent types"));
     }
-    if !rule.is_about_values() && is_soon_proved(axiom) {
+    if !rule.is_about_values() && is_soon_proved(axiom, &Allowance::unlimited()) {
         return Verdict::Proved;
     }
     let mut verdict = Verdict::Unknown("it fires at no width".into());
@@ -66,11 +97,12 @@ pub fn check(axiom: &Axiom) -> Verdict {
 }
 
 /// Whether [`check`] proves an axiom by induction, normal forms and circuits alone, and so in little time.
-pub fn is_soon_proved(axiom: &Axiom) -> bool {
+pub fn is_soon_proved(axiom: &Axiom, allowance: &Allowance) -> bool {
     let rule = &axiom.rules[0];
     let free = rule.sorts.iter().filter(|sort| sort.only_type().is_none()).count();
     let all = if free > MAX_SORTS { Vec::new() } else { instantiations(rule) };
-    let holds = |rule: &Rule| all.iter().all(|widths| is_identity(rule, widths, CONFLICTS));
+    let holds =
+        |rule: &Rule| all.iter().all(|widths| is_identity(rule, widths, CONFLICTS, allowance));
     let by_induction = || induction::obligations(rule).is_some_and(|both| both.iter().all(holds));
     !all.is_empty() && if rule.is_about_values() { holds(rule) } else { by_induction() }
 }
@@ -82,19 +114,25 @@ fn is_linear(rule: &Rule) -> bool {
 
 /// Whether normal forms and circuits show that a rule about values holds. Products and quotients are easy only
 /// once their constants are known, so they are taken case by case where they can be.
-fn is_identity(rule: &Rule, widths: &[u32], conflicts: u32) -> bool {
+fn is_identity(rule: &Rule, widths: &[u32], conflicts: u32, allowance: &Allowance) -> bool {
     let holds = |fixed: &Case| {
         is_polynomial_law(rule, widths, fixed) || {
             let fails = |meaning: &Meaning<Circuit>| {
                 let [from, to] = [&rule.from, &rule.to].map(|side| meaning.value(side, 0, 0));
                 meaning.applies(0).and(&from.differs(&to))
             };
-            matches!(circuit(rule, widths, fixed, fails).solve(MAX_GATES, conflicts).0, Some(None))
+            let query = circuit(rule, widths, fixed, fails);
+            matches!(allowance.solve(&query, MAX_GATES, conflicts), Some(None))
         }
     };
     let whole = vec![None; rule.variables.len()];
     let is_easy = is_linear(rule) || is_polynomial_law(rule, widths, &whole);
-    (!is_easy).then(|| cases(rule, widths)).flatten().unwrap_or(vec![whole]).iter().all(holds)
+    (!is_easy)
+        .then(|| cases(rule, widths, allowance))
+        .flatten()
+        .unwrap_or(vec![whole])
+        .iter()
+        .all(holds)
 }
 
 /// Builds a circuit over the variables that are not fixed.
@@ -116,7 +154,7 @@ fn circuit(
         };
         inputs.borrow_mut().entry(slot).or_insert_with(fresh).clone()
     };
-    build(&Meaning { rule, widths, leaf: &leaf })
+    build(&Meaning::new(rule, widths, &leaf))
 }
 
 fn counterexample(rule: &Rule, inputs: &BTreeMap<Slot, Word>, [left, right]: [Word; 2]) -> Verdict {
@@ -137,21 +175,22 @@ fn counterexample(rule: &Rule, inputs: &BTreeMap<Slot, Word>, [left, right]: [Wo
 /// Asks the solver outright, and if that is hard, once for each value of the rule's constants and
 /// truth values, provided that the conditions leave few.
 fn prove(rule: &Rule, widths: &[u32]) -> Verdict {
+    let allowance = &Allowance::unlimited();
     // A circuit is much the sooner done with sums and bits, and Z3 with products.
     let is_limited =
         rule.conditions.iter().any(|condition| matches!(condition, Condition::Holds(_)));
-    if (is_linear(rule) || is_limited) && is_identity(rule, widths, CONFLICTS / 20) {
+    if (is_linear(rule) || is_limited) && is_identity(rule, widths, CONFLICTS / 20, allowance) {
         return Verdict::Proved;
     }
     let whole = vec![None; rule.variables.len()];
     if let Some(verdict) = prove_case(rule, widths, &whole, RESOURCES / 25) {
         return verdict;
     }
-    for fixed in cases(rule, widths).unwrap_or(vec![whole]) {
+    for fixed in cases(rule, widths, allowance).unwrap_or(vec![whole]) {
         match prove_case(rule, widths, &fixed, RESOURCES) {
             Some(Verdict::Proved) => {}
             Some(refuted) => return refuted,
-            None if is_identity(rule, widths, CONFLICTS) => break,
+            None if is_identity(rule, widths, CONFLICTS, allowance) => break,
             None => {
                 let width = widths.iter().max().unwrap_or(&1);
                 return Verdict::Unknown(format!("the solver did not finish at width {width}"));
@@ -167,7 +206,7 @@ fn symbol(rule: &Rule, widths: &[u32], slot: Slot) -> Symbolic {
 }
 
 /// All values of the constants and truth values that the conditions admit, unless there are many.
-fn cases(rule: &Rule, widths: &[u32]) -> Option<Vec<Case>> {
+fn cases(rule: &Rule, widths: &[u32], allowance: &Allowance) -> Option<Vec<Case>> {
     let splits = |variable: usize| {
         let constant = |c: &Condition| matches!(c, Condition::Constant(v) if *v == variable);
         matches!(rule.sorts[rule.variables[variable].sort], Sort::Bool | Sort::Gate)
@@ -186,7 +225,9 @@ fn cases(rule: &Rule, widths: &[u32]) -> Option<Vec<Case>> {
                 open.and(&other.fold(Circuit::constant(1, 0), |any, differs| any.or(&differs)))
             })
         });
-        let Some(model) = open.solve(MAX_GATES, CONFLICTS / 20).0? else { return Some(cases) };
+        let Some(model) = allowance.solve(&open, MAX_GATES, CONFLICTS / 20)? else {
+            return Some(cases);
+        };
         cases.push(terms.iter().map(|term| term.as_ref().map(|term| model.value(term))).collect());
     }
     None
@@ -234,7 +275,7 @@ fn prove_case(rule: &Rule, widths: &[u32], fixed: &[Option<Word>], steps: u32) -
         };
         inputs.borrow_mut().entry(slot).or_insert(term).clone()
     };
-    let meaning = Meaning { rule, widths, leaf: &leaf };
+    let meaning = Meaning::new(rule, widths, &leaf);
     let sides = [&rule.from, &rule.to].map(|side| meaning.value(side, 0, 0));
     match meaning.applies(0).and(&sides[0].differs(&sides[1])).solve(steps) {
         Answer::Impossible => Some(Verdict::Proved),
@@ -263,7 +304,7 @@ fn test(rule: &Rule, widths: &[u32]) -> Option<Verdict> {
             }
             word
         };
-        let meaning = Meaning { rule, widths, leaf: &leaf };
+        let meaning = Meaning::new(rule, widths, &leaf);
         for iteration in (0..ITERATIONS).filter(|&i| meaning.applies(i).unsigned() == 1) {
             let addresses = match rule.sorts[rule.from.sort] {
                 Sort::State => meaning.addresses(iteration).into_iter().map(Some).collect(),

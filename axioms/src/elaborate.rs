@@ -17,6 +17,8 @@ struct Elaborator<'a> {
     pointer: Option<usize>,
     /// The operands of `eq` and `ne`: integers, unless something else makes them pointers.
     compared: Vec<(usize, &'a Expr)>,
+    /// What is loaded or stored, which must turn out to be a value.
+    accessed: Vec<(usize, &'a Expr)>,
     variables: Vec<Variable>,
     /// A union-find forest; `sorts` is current at its roots.
     parents: Vec<usize>,
@@ -53,6 +55,11 @@ fn rule(left: &Expr, right: &Expr, conditions: &[Expr], functions: &[Declared]) 
         if this.sorts[this.root(sort)] != Sort::Ptr {
             let integer = this.fresh(Sort::Int, at);
             this.unify(sort, integer, at)?;
+        }
+    }
+    for &(sort, at) in &this.accessed {
+        if matches!(this.sorts[this.root(sort)], Sort::State | Sort::Iteration) {
+            return Err(at.error(Cause::Mistyped));
         }
     }
 
@@ -292,8 +299,11 @@ impl<'a> Elaborator<'a> {
             self.unify(term.sort, sort, arg)?;
             terms.push(term);
         }
-        if matches!(op, Op::Cmp(Predicate::Eq | Predicate::Ne)) {
-            self.compared.push((sorts[1].1, &args[0]));
+        match op {
+            Op::Cmp(Predicate::Eq | Predicate::Ne) => self.compared.push((sorts[1].1, &args[0])),
+            Op::Load => self.accessed.push((sorts[0].1, list)),
+            Op::Store => self.accessed.push((sorts[3].1, &args[2])),
+            _ => {}
         }
         if let Op::Cmp(predicate) = op
             && predicate.is_greater()

@@ -24,7 +24,7 @@ mod syntax;
 mod theory;
 
 #[cfg(feature = "prove")]
-pub use check::{Verdict, check, is_soon_proved};
+pub use check::{Allowance, Verdict, check, is_soon_proved};
 pub use ring::{Polynomial, Ring};
 pub use rule::{Axiom, Condition, Form, Rule, Sort, Term, Variable, WIDTHS};
 pub use syntax::{Cause, ParseError};

@@ -3,8 +3,11 @@
 //! Loops run for [`ITERATIONS`] at most, a phi with `...` has two arms, and memory is flat. For a rule
 //! about values only the second matters, and it loses nothing: one arm is taken, whatever their number.
 
+use std::cell::RefCell;
+
 use pegopt_peg::Op;
 use pegopt_peg::semantics::{self, Domain, Primitive};
+use rustc_hash::FxHashMap;
 
 use crate::{Condition, Form, Rule, Sort, Term, WIDTHS};
 
@@ -24,6 +27,8 @@ pub(crate) struct Meaning<'a, D> {
     pub widths: &'a [u32],
     /// The value of a variable or, given an address, a byte of a variable that is a witness.
     pub leaf: &'a dyn Fn(Slot, Option<&D>) -> D,
+    /// The value of each load, by iteration and arm. A store's operands are needed for every byte that is observed.
+    loads: RefCell<FxHashMap<(*const Term, usize, usize), D>>,
 }
 
 /// Every choice of widths for a rule's sorts at which it can fire.
@@ -64,7 +69,11 @@ fn offset<D: Domain>(address: &D, bytes: u32) -> D {
     address.apply(Primitive::Add, &address.like(bytes.into()))
 }
 
-impl<D: Domain> Meaning<'_, D> {
+impl<'a, D: Domain> Meaning<'a, D> {
+    pub fn new(rule: &'a Rule, widths: &'a [u32], leaf: &'a dyn Fn(Slot, Option<&D>) -> D) -> Self {
+        Meaning { rule, widths, leaf, loads: RefCell::default() }
+    }
+
     /// Whether the conditions hold in an iteration.
     pub fn applies(&self, iteration: usize) -> D {
         let apart = |(p, sort): (usize, usize), (q, _): (usize, usize)| {
@@ -138,17 +147,26 @@ impl<D: Domain> Meaning<'_, D> {
             Op::Pass(_) => (0..ITERATIONS).rev().fold(D::constant(2, 0), |later, first| {
                 self.value(&args[0], first, arm).choose(&D::constant(2, first as u128), &later)
             }),
-            Op::Load => (0..width.div_ceil(8)).fold(D::constant(width, 0), |loaded, index| {
-                let address = offset(&value(&args[1]), index);
-                let byte = self.observe(&args[0], iteration, arm, Some(&address));
-                let shift = D::constant(width, (8 * index).into());
-                loaded.or(&byte.resize(width, false).apply(Primitive::Shl, &shift))
-            }),
+            Op::Load => {
+                let key = (std::ptr::from_ref(term), iteration, arm);
+                if let Some(known) = self.loads.borrow().get(&key) {
+                    return known.clone();
+                }
+                let start = value(&args[1]);
+                let loaded = (0..width.div_ceil(8)).fold(D::constant(width, 0), |loaded, index| {
+                    let byte = self.observe(&args[0], iteration, arm, Some(&offset(&start, index)));
+                    let shift = D::constant(width, (8 * index).into());
+                    loaded.or(&byte.resize(width, false).apply(Primitive::Shl, &shift))
+                });
+                self.loads.borrow_mut().insert(key, loaded.clone());
+                loaded
+            }
             Op::Store => {
                 let (address, stored) = (address.expect("a witness is observed"), value(&args[2]));
+                let start = value(&args[1]);
                 (0..stored.width().div_ceil(8)).fold(at(&args[0], iteration), |other, index| {
                     let byte = stored.apply(Primitive::Lshr, &stored.like((8 * index).into()));
-                    let here = offset(&value(&args[1]), index).resize(address.width(), false);
+                    let here = offset(&start, index).resize(address.width(), false);
                     // LLVM leaves the padding bits unspecified; here they stay as they were.
                     let padding = other.like(0xff << (stored.width() - 8 * index).min(8));
                     here.equals(address)

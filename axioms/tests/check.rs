@@ -136,3 +136,12 @@ fn what_fails_only_after_many_iterations_is_not_proved() {
         assert_eq!(verdict(text), Verdict::Tested, "{text}");
     }
 }
+
+#[test]
+fn nested_loads_are_evaluated_once() {
+    let nest = |term: String, _| format!("(i64 (load (store ?s ?p {term}) ?p))");
+    let stored = (0..10).fold("?v".to_owned(), nest);
+    assert_eq!(verdict(&format!("a: {stored} => ?v")), Verdict::Tested);
+    let chased = "a: (and (i64 (load ?s (load ?s (load ?s (load ?s ?p))))) 0) => 0";
+    assert_eq!(verdict(chased), Verdict::Tested);
+}

@@ -18,6 +18,13 @@ fn faults_have_a_line_a_column_and_a_cause() {
             "1:17: the left side does not determine the type of this term",
         ),
         ("a: (add (gep ?p 1) 0) = ?p", "1:9: this term has the wrong type for its place"),
+        (
+            "a: (store ?s ?p (store ?s ?p ?v)) => ?s",
+            "1:17: this term has the wrong type for its place",
+        ),
+        ("a: (store ?s ?p ?s) => ?s", "1:17: this term has the wrong type for its place"),
+        ("a: (store ?s ?p (pass ?c)) => ?s", "1:17: this term has the wrong type for its place"),
+        ("a: (load (load ?s ?p) ?p) => 0", "1:10: this term has the wrong type for its place"),
         ("a: (add ?x* 0) = ?x*", "1:9: a starred variable belongs before `...`"),
         ("a: (add ?x 0) = (theta ?x ?x)", "1:4: the left side names no loop"),
         (

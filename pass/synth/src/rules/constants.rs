@@ -6,6 +6,7 @@
 //! whose counterexamples are more failures.
 
 use fastrand::Rng;
+use pegopt_axioms::Allowance;
 use pegopt_axioms::circuit::Circuit;
 use pegopt_peg::semantics::Domain;
 use pegopt_peg::{Op, Predicate, Word};
@@ -361,23 +362,26 @@ impl Problem {
     }
 
     /// Values of the symbols for which a rule about values fails under these facts.
-    fn counterexample(&self, right: &Tree, facts: &[usize]) -> Option<Sample> {
+    fn counterexample(
+        &self,
+        right: &Tree,
+        facts: &[usize],
+        allowance: &Allowance,
+    ) -> Option<Sample> {
         let conditions = facts.iter().map(|&fact| self.facts[fact].clone()).collect();
         let draft = Draft { right: right.clone(), conditions, ..self.draft.clone() };
         Circuit::clear();
         let inputs: Vec<Circuit> =
             draft.variables.iter().map(|&(width, _)| Circuit::variable(width)).collect();
-        let model = draft
-            .fails(0, &|variable, _| inputs[variable].clone())
-            .solve(MAX_GATES, CONFLICTS)
-            .0??;
+        let fails = draft.fails(0, &|variable, _| inputs[variable].clone());
+        let model = allowance.solve(&fails, MAX_GATES, CONFLICTS)??;
         Some(inputs.iter().map(|input| model.value(input)).collect())
     }
 }
 
 impl Draft {
     /// A proved rule of which this one is an instance, if one is found.
-    pub(super) fn with_symbolic_constants(&self) -> Option<Draft> {
+    pub(super) fn with_symbolic_constants(&self, allowance: &Allowance) -> Option<Draft> {
         let problem = Problem::new(self).filter(|_| self.conditions.is_empty())?;
         let truths: Vec<Vec<bool>> =
             problem.samples.iter().map(|sample| problem.truths(sample)).collect();
@@ -396,7 +400,9 @@ impl Draft {
             };
             // A condition must earn its place.
             ranked.push((kept * 8 / (8 + facts.len()), draft.right, tested));
-            if facts.is_empty() && problem.rule(&ranked[ranked.len() - 1].1, &[]).is_proved() {
+            if facts.is_empty()
+                && problem.rule(&ranked[ranked.len() - 1].1, &[]).is_proved_within(allowance)
+            {
                 break;
             }
         }
@@ -410,11 +416,15 @@ impl Draft {
                     .chain(failures.iter().map(|truths| (&truths[..], false)))
                     .collect();
                 let (facts, _) = problem.separate(&all)?;
-                match (!self.has_loop()).then(|| problem.counterexample(&right, &facts)).flatten() {
+                match (!self.has_loop())
+                    .then(|| problem.counterexample(&right, &facts, allowance))
+                    .flatten()
+                {
                     Some(sample) => failures.push(problem.truths(&sample)),
                     None => {
                         return Some(problem.rule(&right, &facts)).filter(|rule| {
-                            rule.conditions.len() <= MAX_CONDITIONS && rule.is_proved()
+                            rule.conditions.len() <= MAX_CONDITIONS
+                                && rule.is_proved_within(allowance)
                         });
                     }
                 }

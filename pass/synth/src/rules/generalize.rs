@@ -1,16 +1,25 @@
 //! Makes a proved rule more general, one step at a time. A step is kept if the rule can be proved again, so
 //! what remains of the example is what its proof needs.
 
+use pegopt_axioms::Allowance;
+
 use super::{Draft, Head, Role, Tree, Widths};
 
 /// A variable that occurs more often than this is not split.
 const MAX_OCCURRENCES: usize = 6;
+/// The steps of all the queries for one generalization.
+const STEPS: u64 = 20_000_000;
 
 impl Draft {
-    /// The text of the most general rule that was found.
+    /// The text of the most general rule that was found, or of this one if the steps run out.
     pub fn generalized(self) -> String {
-        let draft = self.with_free_operands().with_split_variables();
-        let general = draft.with_symbolic_constants().unwrap_or(draft).with_loose_roles();
+        let allowance = &Allowance::new(STEPS);
+        let draft = self.clone().with_free_operands(allowance).with_split_variables(allowance);
+        let general =
+            draft.with_symbolic_constants(allowance).unwrap_or(draft).with_loose_roles(allowance);
+        if allowance.is_spent() {
+            return self.text(Widths::Own);
+        }
         let mut widths: Vec<u32> =
             general.left.walk().iter().map(|tree| tree.width).filter(|&w| w > 1).collect();
         widths.sort_unstable();
@@ -21,12 +30,13 @@ impl Draft {
             .then_some(Widths::All)
             .into_iter()
             .chain(widths.iter().map(|&w| Widths::Family(w)));
-        let mut wider = wider.filter(|&widths| general.proved_at("draft", widths).is_some());
+        let mut wider =
+            wider.filter(|&widths| general.proved_at("draft", widths, allowance).is_some());
         general.text(wider.next().unwrap_or(Widths::Own))
     }
 
-    fn adopt(&mut self, other: Draft) -> bool {
-        other.is_proved() && {
+    fn adopt(&mut self, other: Draft, allowance: &Allowance) -> bool {
+        other.is_proved_within(allowance) && {
             *self = other;
             true
         }
@@ -34,6 +44,7 @@ impl Draft {
 
     /// Keeps only the known bits that matter.
     pub(super) fn with_fewest_conditions(mut self) -> Draft {
+        let allowance = &Allowance::new(STEPS);
         for index in (0..self.conditions.len()).rev() {
             let mut without = self.clone();
             let condition = without.conditions.remove(index);
@@ -43,10 +54,10 @@ impl Draft {
                 continue;
             };
             let term = &condition.args[0].args[0];
-            for bit in 0..if self.adopt(without) { 0 } else { term.width } {
+            for bit in 0..if self.adopt(without, allowance) { 0 } else { term.width } {
                 let (fewer, mut weaker) = (known & !(1 << bit), self.clone());
                 weaker.conditions[index] = Draft::known_bits(term, fewer, ones);
-                if fewer != known && self.adopt(weaker) {
+                if fewer != known && self.adopt(weaker, allowance) {
                     known = fewer;
                 }
             }
@@ -55,7 +66,7 @@ impl Draft {
     }
 
     /// Replaces the terms whose insides do not matter by variables, the outer ones first.
-    fn with_free_operands(mut self) -> Draft {
+    fn with_free_operands(mut self, allowance: &Allowance) -> Draft {
         let mut index = 1;
         while let Some(part) = self.left.walk().get(index).map(|&part| part.clone()) {
             index += 1;
@@ -75,13 +86,13 @@ impl Draft {
             freed.variables.push((part.width, role));
             let bound: Vec<usize> = freed.left.variables().collect();
             freed.conditions.retain(|condition| condition.variables().all(|v| bound.contains(&v)));
-            self.adopt(freed);
+            self.adopt(freed, allowance);
         }
         self
     }
 
     /// Tells apart the occurrences of a variable that were equal only by chance.
-    fn with_split_variables(mut self) -> Draft {
+    fn with_split_variables(mut self, allowance: &Allowance) -> Draft {
         for variable in 0..self.variables.len() {
             let count = self
                 .left
@@ -102,13 +113,16 @@ impl Draft {
                 split
             };
             let choices = if (2..=MAX_OCCURRENCES).contains(&count) { 1 << (count - 1) } else { 0 };
-            self = (1..choices).map(split).find(Draft::is_proved).unwrap_or(self);
+            self = (1..choices)
+                .map(split)
+                .find(|split| split.is_proved_within(allowance))
+                .unwrap_or(self);
         }
         self
     }
 
     /// Lets a constant be any invariant, and an invariant anything, where the right side then computes no more.
-    fn with_loose_roles(mut self) -> Draft {
+    fn with_loose_roles(mut self, allowance: &Allowance) -> Draft {
         for variable in 0..self.variables.len() {
             let is_fixed = |tree: &Tree| {
                 let mut all = tree.walk().into_iter();
@@ -128,7 +142,7 @@ impl Draft {
                 let mut looser = self.clone();
                 looser.variables[variable].1 = role;
                 if is_free && role > self.variables[variable].1 {
-                    self.adopt(looser);
+                    self.adopt(looser, allowance);
                 }
             }
         }

@@ -7,7 +7,7 @@ mod generalize;
 mod tree;
 
 use fastrand::Rng;
-use pegopt_axioms::Axiom;
+use pegopt_axioms::{Allowance, Axiom, is_soon_proved};
 use pegopt_peg::semantics::Domain;
 use pegopt_peg::{Op, Predicate, Word};
 
@@ -126,19 +126,24 @@ impl Draft {
 
     /// The axiom at its own widths, if it is proved.
     pub fn axiom(&self, name: &str) -> Option<Axiom> {
-        self.proved_at(name, Widths::Own)?.pop()
+        self.proved_at(name, Widths::Own, &Allowance::unlimited())?.pop()
     }
 
-    fn proved_at(&self, name: &str, widths: Widths) -> Option<Vec<Axiom>> {
+    fn proved_at(&self, name: &str, widths: Widths, allowance: &Allowance) -> Option<Vec<Axiom>> {
         let axioms = pegopt_axioms::parse(&format!("{name}: {}", self.text(widths))).ok()?;
-        axioms.iter().all(pegopt_axioms::is_soon_proved).then_some(axioms)
+        axioms.iter().all(|axiom| is_soon_proved(axiom, allowance)).then_some(axioms)
     }
 
     pub fn is_proved(&self) -> bool {
+        self.is_proved_within(&Allowance::unlimited())
+    }
+
+    fn is_proved_within(&self, allowance: &Allowance) -> bool {
         let is_bound = |variable| self.left.variables().any(|other| other == variable);
-        self.right.variables().all(is_bound)
+        !allowance.is_spent()
+            && self.right.variables().all(is_bound)
             && self.passes(&mut Rng::with_seed(1), 100, &[])
-            && self.axiom("draft").is_some()
+            && self.proved_at("draft", Widths::Own, allowance).is_some()
     }
 
     pub fn has_loop(&self) -> bool {
