@@ -81,6 +81,12 @@ Instruction *pegopt_draft_copy(Instruction *Source, BasicBlock *Block, bool Stri
   return Copy;
 }
 
+void pegopt_draft_follow_callee(CallInst *Call) {
+  const Function *Callee = Call->getCalledFunction();
+  Call->setCallingConv(Callee->getCallingConv());
+  Call->setAttributes(Callee->getAttributes().removeFnAttributes(Call->getContext()));
+}
+
 void pegopt_draft_locate(Instruction *New, const Instruction *Near) {
   New->setDebugLoc(Near->getDebugLoc());
 }

@@ -5,7 +5,7 @@
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::LLVMValueRef;
 use pegopt_axioms::{Declared, Sort};
-use pegopt_peg::{Kind, Type};
+use pegopt_peg::{Facts, Kind, Type};
 use rustc_hash::FxHashMap;
 
 use crate::read::value_slots;
@@ -24,10 +24,12 @@ pub(crate) struct Kinds<'a> {
 }
 
 impl<'a> Kinds<'a> {
-    pub fn new(declared: &'a [Declared]) -> Kinds<'a> {
-        let kinds = (0..declared.len() as u32).map(|family| Kind {
+    /// `may_call` says whether a call of a declared function may be added.
+    pub fn new(declared: &'a [Declared], may_call: impl Fn(&Declared) -> bool) -> Kinds<'a> {
+        let kinds = (0..).zip(declared).map(|(family, function)| Kind {
             family,
             is_call: true,
+            is_barred: !may_call(function),
             ..Kind::default()
         });
         Kinds {
@@ -90,10 +92,18 @@ impl<'a> Kinds<'a> {
             declared: index
                 .filter(|&index| fits(&self.declared[index], &types()))
                 .map(|i| self.declared[i].op(i)),
+            call_facts: index.map_or(Facts::empty(), |_| call_facts(inst)),
             ..Kind::default()
         };
         id
     }
+}
+
+fn call_facts(call: LLVMValueRef) -> Facts {
+    let mut facts = Facts::empty();
+    facts.set(Facts::STRICT, unsafe { shim::pegopt_call_is_strict(call) });
+    facts.set(Facts::PROMISING, unsafe { shim::pegopt_call_promises(call) });
+    facts
 }
 
 /// Whether a call with these types of result, arguments and callee is one of a declared function.

@@ -7,6 +7,7 @@
 
 mod callees;
 mod costs;
+mod declared;
 mod describe;
 mod kinds;
 mod read;

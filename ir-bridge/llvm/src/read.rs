@@ -16,6 +16,7 @@ use pegopt_peg::{Block, Cfg, Def, Facts, Flags, Op, Origin, Type, Unit, Value, W
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use crate::declared::{implements, is_callable};
 use crate::kinds::Kinds;
 use crate::shim::{self, list};
 use crate::types::{Types, read_predicate};
@@ -158,10 +159,10 @@ impl<'ctx> Lifted<'ctx> {
         declared: &'ctx [Declared],
     ) -> Result<Lifted<'ctx>, Unsupported> {
         let (unit, blocks, sources, symbols, symbol_numbers, callees) = Default::default();
-        let (types, kinds) = (
-            Types::new(unsafe { LLVMGetGlobalParent(function.as_value_ref()) }),
-            Kinds::new(declared),
-        );
+        let raw = function.as_value_ref();
+        let (types, is_inside) =
+            (Types::new(unsafe { LLVMGetGlobalParent(raw) }), implements(raw, declared));
+        let kinds = Kinds::new(declared, |callee| !is_inside && is_callable(callee, raw));
         let mut out = Lifted {
             unit,
             function,

@@ -50,6 +50,15 @@ unsafe extern "C" {
     pub fn pegopt_has_scopes(function: LLVMValueRef) -> bool;
     /// Whether the attributes of a plain call, its caller and its callee allow inlining.
     pub fn pegopt_can_inline(analyses: *mut c_void, call: LLVMValueRef) -> bool;
+    /// Whether every argument of a call is `noundef`.
+    pub fn pegopt_call_is_strict(call: LLVMValueRef) -> bool;
+    /// Whether a call has attributes, metadata or flags of its own that can make its result or an argument poison.
+    pub fn pegopt_call_promises(call: LLVMValueRef) -> bool;
+    /// Whether the global of this name is a function, or may lead to a call of it within its module.
+    pub fn pegopt_reaches(name: *const c_char, function: LLVMValueRef) -> bool;
+    /// Whether the caller's module has a function of this name and type, or else the name is free and the type says
+    /// all that the ABI needs.
+    pub fn pegopt_is_callable(name: *const c_char, ty: LLVMTypeRef, caller: LLVMValueRef) -> bool;
 
     /// The bytes of a function's machine code, or 0 if it cannot be compiled alone.
     pub fn pegopt_code_bytes(function: LLVMValueRef) -> u64;
@@ -87,6 +96,8 @@ unsafe extern "C" {
     pub fn pegopt_draft_merge(copy: LLVMValueRef, twin: LLVMValueRef);
     /// Adapts an instruction that has the metadata of a callee's to the place of the call.
     pub fn pegopt_draft_inline(draft: *mut c_void, new: LLVMValueRef, call: LLVMValueRef);
+    /// Gives a new call its callee's convention, and the attributes of its parameters and result.
+    pub fn pegopt_draft_follow_callee(call: LLVMValueRef);
     /// Gives a new instruction the source location of an old one.
     pub fn pegopt_draft_locate(new: LLVMValueRef, near: LLVMValueRef);
     /// Gives a new select the weights of an old select or branch.

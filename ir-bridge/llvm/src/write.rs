@@ -14,7 +14,7 @@ use pegopt_peg::{Block, Cfg, Def, Op, Origin, Type, Value};
 
 use crate::read::OPCODES;
 use crate::types::write_predicate;
-use crate::{Lifted, shim};
+use crate::{Lifted, declared, shim};
 
 const UNNAMED: &CStr = c"";
 
@@ -226,7 +226,10 @@ impl Draft<'_> {
                     access
                 }
                 (Op::Pure(id) | Op::Read(id) | Op::Effect(id), _) => {
-                    self.build_call(id, (0..def.args.len()).map(arg).collect())
+                    let (callee, caller) =
+                        (&self.lifted.kinds.declared[id as usize], self.lifted.function);
+                    let args = (0..def.args.len()).map(arg).collect();
+                    declared::build_call(builder, callee, caller.as_value_ref(), args)
                 }
                 (Op::Gep, _) => self.build_gep(def),
                 (op, _) => {
@@ -271,39 +274,6 @@ impl Draft<'_> {
                 count,
                 UNNAMED.as_ptr(),
             )
-        }
-    }
-
-    /// A call of a function that axioms speak of, which is declared if the module lacks it.
-    fn build_call(&self, id: u32, mut args: Vec<LLVMValueRef>) -> LLVMValueRef {
-        let (function, types) = (&self.lifted.kinds.declared[id as usize], &self.lifted.types);
-        let result = function
-            .result
-            .map_or(Type::Void, |sort| sort.only_type().unwrap_or(Type::Ptr { space: 0, bits: 0 }));
-        let name = std::ffi::CString::new(&*function.name).expect("a name without a null byte");
-        unsafe {
-            let mut params: Vec<_> = args.iter().map(|&arg| LLVMTypeOf(arg)).collect();
-            let signature =
-                LLVMFunctionType(types.write(result), params.as_mut_ptr(), params.len() as u32, 0);
-            let module = LLVMGetGlobalParent(self.lifted.function.as_value_ref());
-            let known =
-                Some(LLVMGetNamedFunction(module, name.as_ptr())).filter(|known| !known.is_null());
-            let callee = known.unwrap_or_else(|| LLVMAddFunction(module, name.as_ptr(), signature));
-            assert!(
-                LLVMGlobalGetValueType(callee) == signature,
-                "@{} has another type than its axioms declare",
-                function.name
-            );
-            let call = LLVMBuildCall2(
-                self.builder,
-                signature,
-                callee,
-                args.as_mut_ptr(),
-                args.len() as u32,
-                UNNAMED.as_ptr(),
-            );
-            LLVMSetInstructionCallConv(call, LLVMGetFunctionCallConv(callee));
-            call
         }
     }
 }

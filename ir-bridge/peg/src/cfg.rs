@@ -32,6 +32,10 @@ bitflags::bitflags! {
         const UNIQUE = 1 << 2;
         /// It is the null pointer, with the address 0.
         const NULL = 1 << 3;
+        /// It calls a declared function, and the behaviour is undefined if an argument is poison.
+        const STRICT = 1 << 4;
+        /// It calls a declared function, and may be poison where another call on the same arguments is not.
+        const PROMISING = 1 << 5;
     }
 }
 

@@ -2,7 +2,7 @@
 
 use cranelift_entity::SecondaryMap;
 
-use crate::{Block, Cfg, Def, Op, Origin};
+use crate::{Block, Cfg, Def, Facts, Op, Origin};
 
 /// What is known of the instructions without a model that share a number. They are the same but for their operands.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,6 +19,10 @@ pub struct Kind {
     pub is_recursive: bool,
     /// It calls a function that axioms speak of, and is this operator if its last operand, the callee, is left out.
     pub declared: Option<Op>,
+    /// For such a call, the [`Facts::STRICT`] and [`Facts::PROMISING`] that hold of it.
+    pub call_facts: Facts,
+    /// It stands for a function that axioms speak of, and no call of that may be added here.
+    pub is_barred: bool,
     /// It calls this one of [`Unit::callees`], which may be inlined.
     pub callee: Option<usize>,
 }

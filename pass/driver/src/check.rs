@@ -98,7 +98,7 @@ pub fn check(host: Option<&dyn Host>, changes: &[Change], thorough: bool) -> Che
                         Verdict::Identical | Verdict::Proved(_) => {}
                     }
                 }
-                _ if change.step == "search" => prove_patiently(&current, &next)?,
+                Premise::Search => prove_patiently(&current, &next)?,
                 _ => prove(&current, &next, !thorough)?,
             }
             (current, done) = (next, done + 1);

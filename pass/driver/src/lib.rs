@@ -86,7 +86,9 @@ pub fn improve(
         out.steps =
             changes.iter().map(|change| (change.step, change.names.clone(), change.cost)).collect();
         out.saturations = found.saturations;
+        let mut named = BTreeSet::new();
         out.trusted = checked.trusted;
+        out.trusted.retain(|name| named.insert(name.clone()));
         out.body = changes.pop().map(|change| (change.cfg, change.cost));
         break;
     }

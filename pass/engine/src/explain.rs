@@ -6,7 +6,7 @@
 
 use pegopt_peg::{Op, Peg, Scaffold, Type};
 
-use crate::epeg::EPeg;
+use crate::epeg::{EPeg, Standing};
 use crate::{Rules, Settings, place};
 
 /// A node of a [`Graph`].
@@ -61,11 +61,11 @@ pub(crate) fn saturation(
     scaffold: &Scaffold,
     peg: &Peg,
     settings: Settings,
-    trusts: bool,
+    trust: Option<Standing>,
 ) -> Saturation {
     let run = |rules: &Rules| {
         let mut epeg = EPeg::new(scaffold, peg, rules);
-        epeg.saturate(settings.budget, trusts);
+        epeg.saturate(settings.budget, trust);
         let selection = place::select(&epeg, settings.costs, settings.budget, true);
         let cost = settings.costs.price(&selection.selected.revert(scaffold));
         Trial { cost, fired: epeg.fired(), graph: epeg.picture(&selection.marks) }
@@ -81,6 +81,6 @@ pub(crate) fn saturation(
         best = trial.filter(|trial| trial.cost <= cost).unwrap_or(best);
     }
     let peg = EPeg::new(scaffold, peg, settings.rules).picture(&[]);
-    let step = if trusts { "trust" } else { "saturation" };
+    let step = if trust.is_some() { "trust" } else { "saturation" };
     Saturation { step, peg, epeg, chain: best.fired, pruned: best.graph }
 }

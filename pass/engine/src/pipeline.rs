@@ -1,11 +1,12 @@
 //! The order in which other shapes of a function are offered, and the rule by which one is taken.
 
+use std::cell::LazyCell;
 use std::time::{Duration, Instant};
 
-use pegopt_axioms::Axiom;
+use pegopt_axioms::{Axiom, Behaviour};
 use pegopt_peg::{Block, Cfg, Costs, Goal, Inlined, Peg, Scaffold, TooDeep, Unit};
 
-use crate::epeg::EPeg;
+use crate::epeg::{EPeg, Standing};
 use crate::shape::{
     counters, demanded, facts, fuse, hoist, inline, merge, pin, rebase, specialize, variables,
     widen,
@@ -68,6 +69,8 @@ pub enum Premise {
     Recursion,
     /// This block is two loops in one, and so many of its joins are the first's.
     Fusion(Block, usize),
+    /// A solver found the change, and it is as hard for the next.
+    Search,
     /// These axioms and declarations were taken on trust, so there may be no proof. With `true`, declared functions
     /// are called, so a run with made-up callees shows nothing either.
     Trust(Vec<String>, bool),
@@ -160,7 +163,7 @@ pub fn optimize(unit: &Unit, settings: Settings) -> Result<Optimized, TooDeep> {
         lap: Instant::now(),
     };
     if settings.budget == Budget::ROUNDTRIP {
-        let (cfg, ..) = this.saturate(None)?;
+        let (cfg, ..) = this.saturate_with(settings.rules, None)?;
         this.push("roundtrip", cfg, Vec::new(), Premise::None, true);
         return Ok(this.out);
     }
@@ -170,26 +173,19 @@ pub fn optimize(unit: &Unit, settings: Settings) -> Result<Optimized, TooDeep> {
     this.reshape();
     this.lap("reshape");
     if settings.allows("saturation") {
-        let (cfg, names, _) = this.saturate(None)?;
+        let (cfg, names, _) = this.saturate_with(settings.rules, None)?;
         this.offer("saturation", cfg, names, Premise::None);
     }
     if !discovered.is_empty() {
         let (cfg, names, _) = this.saturate_with(&settings.rules.with(discovered), None)?;
-        this.offer("search", cfg, names, Premise::None);
+        this.offer("search", cfg, names, Premise::Search);
     }
     if settings.costs.goal == Goal::Size {
         this.shrink();
         this.lap("reshape");
     }
     if settings.rules.has_trusted() && settings.allows("trust") {
-        let (cfg, mut trusted) = settings.rules.declare(unit, this.current());
-        let calls = |cfg: &Cfg| cfg.values.values().any(|def| settings.rules.is_declared(def.op));
-        let (called, (cfg, names, axioms)) = (calls(&cfg), this.saturate(Some(&cfg))?);
-        trusted.extend(axioms);
-        if !trusted.is_empty() {
-            let premise = Premise::Trust(trusted, called || calls(&cfg));
-            this.offer("trust", cfg, names, premise);
-        }
+        this.trust()?;
     }
     Ok(this.out)
 }
@@ -293,7 +289,9 @@ impl Pipeline<'_> {
             return Vec::new();
         };
         let Discovery { rewritten, axioms } = search(self.current());
-        self.attempt("search", |_| rewritten);
+        if self.attempt("search", |_| rewritten) {
+            self.out.changes.last_mut().expect("it was taken").premise = Premise::Search;
+        }
         self.lap("search");
         axioms
     }
@@ -361,20 +359,53 @@ impl Pipeline<'_> {
         }
     }
 
-    /// The selected version, the axioms behind it, and the trusted ones that fired. Those apply only to a function
-    /// whose calls are as declared.
-    fn saturate(
-        &mut self,
-        declared: Option<&Cfg>,
-    ) -> Result<(Cfg, Vec<String>, Vec<String>), TooDeep> {
-        self.saturate_with(self.settings.rules, declared)
+    /// Applies what is trusted. Such a step may be kept without a proof, so it does as little else as it can: other
+    /// axioms take part only for a gain that the checked saturations, before and after, cannot have.
+    fn trust(&mut self) -> Result<(), TooDeep> {
+        let (settings, rules) = (self.settings, self.settings.rules.within(self.unit));
+        let plain = LazyCell::new(|| settings.rules.clone().with_functions(&[]));
+        for standing in [Standing::Trusted, Standing::BuiltIn, Standing::User] {
+            let is_helped = standing != Standing::Trusted;
+            // The self-check may have rejected what the other axioms do to this function.
+            if is_helped && !(settings.allows("saturation") && rules.has(standing)) {
+                continue;
+            }
+            let (accounts, declared) =
+                (self.out.saturations.len(), rules.declare(self.unit, self.current()));
+            let (cfg, names, axioms) = self.saturate_with(&rules, Some((&declared, standing)))?;
+            let called = rules.called([&declared, &cfg]);
+            let promised = called.iter().filter(|function| function.behaviour != Behaviour::Effect);
+            let trusted: Vec<String> =
+                promised.map(|f| format!("@{}", f.name)).chain(axioms).collect();
+            let cfg = rules.conceal(cfg);
+            let mut gains = !trusted.is_empty() && self.estimate(&cfg) < self.worth.0;
+            if gains && is_helped {
+                let (checked, ..) = self.saturate_with(&plain, None)?;
+                gains = self.estimate(&cfg) < self.estimate(&checked);
+                self.out.saturations.truncate(accounts + 1);
+            }
+            if !(gains
+                && self.offer("trust", cfg, names, Premise::Trust(trusted, !called.is_empty())))
+            {
+                self.out.saturations.truncate(accounts);
+            } else if settings.allows("saturation") {
+                let (cfg, names, _) = self.saturate_with(&plain, None)?;
+                if !self.offer("saturation", cfg, names, Premise::None) {
+                    self.out.saturations.truncate(accounts + 1);
+                }
+            }
+        }
+        Ok(())
     }
 
+    /// The selected version, the axioms behind it, and those that fired and are not built in. Trusted ones apply only
+    /// to a function whose calls are as `declared`, along with the others up to a standing.
     fn saturate_with(
         &mut self,
         rules: &Rules,
-        declared: Option<&Cfg>,
+        declared: Option<(&Cfg, Standing)>,
     ) -> Result<(Cfg, Vec<String>, Vec<String>), TooDeep> {
+        let (declared, trust) = declared.unzip();
         let Settings { costs, budget, .. } = self.settings;
         let mut laps = Vec::new();
         let mut lap = |phase| laps.push((phase, Instant::now()));
@@ -382,7 +413,7 @@ impl Pipeline<'_> {
         let peg = Peg::new(&scaffold);
         lap("build");
         let mut epeg = EPeg::new(&scaffold, &peg, rules);
-        let saturated = epeg.saturate(budget, declared.is_some());
+        let saturated = epeg.saturate(budget, trust);
         lap("saturate");
         let selection = place::select(&epeg, costs, budget, false);
         lap("select");
@@ -393,7 +424,7 @@ impl Pipeline<'_> {
         );
         lap("revert");
         let settings = Settings { rules, ..self.settings };
-        let explain = || explain::saturation(&scaffold, &peg, settings, declared.is_some());
+        let explain = || explain::saturation(&scaffold, &peg, settings, trust);
         self.out.saturations.extend(self.settings.explains.then(explain));
         (self.out.saturated, self.out.optimal) = (saturated, selection.is_optimal);
         for (phase, end) in laps {

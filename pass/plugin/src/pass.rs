@@ -80,8 +80,7 @@ impl Pass {
             Effort::Max => Budget::MAX,
         };
         let stats = options.stats.as_deref().map(open).transpose()?;
-        let axioms = pegopt_axioms::built_in().into_iter().chain(theory.axioms);
-        let mut rules = Rules::new(axioms).with_functions(&theory.functions);
+        let mut rules = Rules::new(pegopt_axioms::built_in()).with_theory(&theory);
         if let Some(name) = options.disabled.iter().find(|name| !rules.disable(name)) {
             return Err(SetupError::Disabled(name.clone()));
         }

@@ -4,7 +4,7 @@ use egg::Id;
 use pegopt_peg::{Facts, Op, Peg, Scaffold, Type, Unit};
 use rustc_hash::FxHashMap;
 
-use super::{EPeg, Rules};
+use super::{EPeg, Rules, Standing};
 use crate::Budget;
 
 /// A node of a [`Saturated`] graph.
@@ -37,7 +37,7 @@ impl Saturated {
     /// Applies all the rules, trusted or not, with no parameter undef. `None` unless the function has no
     /// effect and no loop, and returns a value in one place.
     pub fn new(unit: &Unit, rules: &Rules, budget: Budget) -> Option<Saturated> {
-        let (mut cfg, _) = rules.declare(unit, &unit.cfg);
+        let mut cfg = rules.declare(unit, &unit.cfg);
         cfg.params.clone().into_iter().for_each(|param| cfg.values[param].facts |= Facts::DEFINED);
         let scaffold = Scaffold::new(&cfg).ok().filter(|scaffold| scaffold.loops.is_empty())?;
         let peg = Peg::new(&scaffold);
@@ -45,7 +45,7 @@ impl Saturated {
         let (Op::Return, &[state, result]) = (last.op, &last.args[..]) else { return None };
         (peg.nodes[state].op == Op::Start).then_some(())?;
         let mut epeg = EPeg::new(&scaffold, &peg, rules);
-        let is_complete = epeg.saturate(budget, true);
+        let is_complete = epeg.saturate(budget, Some(Standing::User));
 
         let (mut classes, mut nodes) = (vec![epeg.find(epeg.classes[result])], Vec::new());
         let (mut numbers, mut class) = (FxHashMap::<Id, usize>::from_iter([(classes[0], 0)]), 0);

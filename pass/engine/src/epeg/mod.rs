@@ -28,6 +28,7 @@ pub use analysis::Knowledge;
 pub use export::{Member, Saturated};
 pub use picture::Mark;
 pub use rules::Rules;
+pub(crate) use rules::Standing;
 
 /// An operator applied to classes.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -80,8 +81,8 @@ pub struct EPeg<'a> {
     cycles: FxHashMap<(usize, Loop, Vec<Id>), Id>,
 }
 
-/// The name of an axiom that added something, the class that it added to, and whether it is trusted.
-type Firing = (std::sync::Arc<str>, Id, bool);
+/// The name of an axiom that added something, the class that it added to, and its standing.
+type Firing = (std::sync::Arc<str>, Id, Standing);
 
 impl<'a> EPeg<'a> {
     pub fn new(scaffold: &'a Scaffold<'a>, peg: &'a Peg, rules: &'a Rules) -> EPeg<'a> {
@@ -146,6 +147,11 @@ impl<'a> EPeg<'a> {
     /// Whether an operator is a call of a function that axioms speak of.
     pub fn is_declared(&self, op: Op) -> bool {
         self.rules.is_declared(op)
+    }
+
+    /// Whether a new call of a declared function may stand in this function.
+    pub fn may_call(&self, op: Op) -> bool {
+        self.rules.may_call(op)
     }
 
     /// Whether two declared effects have the same type of result.

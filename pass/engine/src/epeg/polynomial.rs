@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use egg::Id;
 use pegopt_peg::{Op, Type, Value, Word};
 
-use super::{ENode, EPeg};
+use super::{ENode, EPeg, Standing};
 
 /// The most terms of a polynomial, and the most values that it is expanded through.
 const MAX_TERMS: usize = 32;
@@ -60,7 +60,7 @@ impl EPeg<'_> {
                     .retain(|_, c| Word::new(ty.int_width().unwrap_or(0), *c).unsigned() != 0);
                 let factored = self.horner(polynomial, ty);
                 if self.graph.union(self.class_of(root), factored) {
-                    self.firings.push(("polynomials".into(), factored, false));
+                    self.firings.push(("polynomials".into(), factored, Standing::BuiltIn));
                 }
             }
         }

@@ -1,7 +1,9 @@
 //! Axioms, indexed for matching.
 
-use pegopt_axioms::{Axiom, Behaviour, Condition, Declared, Form, Rule, Term};
-use pegopt_peg::{Cfg, Loop, Op, Unit};
+use std::borrow::Cow;
+
+use pegopt_axioms::{Axiom, Condition, Declared, Form, Rule, Term, Theory};
+use pegopt_peg::{Cfg, Facts, Kind, Loop, Op, Unit};
 use rustc_hash::FxHashMap;
 
 /// The name for all transformations other than by axioms, the search included.
@@ -15,6 +17,19 @@ pub struct Rules {
     disabled: Vec<String>,
     /// The functions that the axioms call.
     pub(crate) functions: Vec<Declared>,
+    /// The calls of those that may not be added.
+    barred: Vec<Op>,
+}
+
+/// What an axiom rests on, in the order in which a step without a proof admits them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Standing {
+    /// Its author's word.
+    Trusted,
+    /// The test suite, or the search that found it.
+    BuiltIn,
+    /// A user's, with a proof about bits. Only the self-check covers the rest, such as provenance.
+    User,
 }
 
 #[derive(Clone, Debug)]
@@ -29,8 +44,7 @@ pub(crate) struct Prepared {
     pub repeated_right: Vec<usize>,
     /// Whether it can add more nodes than it matches.
     pub grows: bool,
-    /// Whether it is used on its author's word.
-    pub is_trusted: bool,
+    pub standing: Standing,
 }
 
 /// The operator with the loop label that patterns have.
@@ -68,18 +82,22 @@ impl Rules {
 
     /// The same, with more axioms.
     pub(crate) fn with(&self, axioms: impl IntoIterator<Item = Axiom>) -> Rules {
-        let mut rules = self.clone();
+        self.clone().with_standing(axioms, Standing::BuiltIn)
+    }
+
+    fn with_standing(mut self, axioms: impl IntoIterator<Item = Axiom>, proved: Standing) -> Rules {
         for axiom in axioms {
+            let standing = if axiom.trusted { Standing::Trusted } else { proved };
             for rule in axiom.rules {
                 let root = rule.from.op().expect("a pattern has an operator at its root");
-                rules.by_root.entry(root).or_default().push(Prepared::new(
+                self.by_root.entry(root).or_default().push(Prepared::new(
                     &axiom.name,
-                    axiom.trusted,
+                    standing,
                     rule,
                 ));
             }
         }
-        rules
+        self
     }
 
     /// The same, with the functions that the axioms call. Those have the first numbers among a unit's kinds.
@@ -87,28 +105,61 @@ impl Rules {
         Rules { functions: functions.into(), ..self }
     }
 
-    /// The function with its calls of declared functions as they were declared, and those that this takes on trust.
-    pub(crate) fn declare(&self, unit: &Unit, cfg: &Cfg) -> (Cfg, Vec<String>) {
-        let (mut cfg, mut called) = (cfg.clone(), Vec::new());
+    /// The same, with a user's axioms and functions.
+    pub fn with_theory(self, theory: &Theory) -> Rules {
+        self.with_standing(theory.axioms.iter().cloned(), Standing::User)
+            .with_functions(&theory.functions)
+    }
+
+    /// The rules for one function, in which some of the declared ones may get no new call.
+    pub(crate) fn within(&self, unit: &Unit) -> Cow<'_, Rules> {
+        let kinds = self.functions.iter().zip(&unit.kinds).enumerate();
+        let barred =
+            kinds.filter(|(_, (_, kind))| kind.is_barred).map(|(index, (f, _))| f.op(index));
+        let barred: Vec<Op> = barred.collect();
+        if barred.is_empty() {
+            Cow::Borrowed(self)
+        } else {
+            Cow::Owned(Rules { barred, ..self.clone() })
+        }
+    }
+
+    /// The function with its calls of declared functions as they were declared.
+    pub(crate) fn declare(&self, unit: &Unit, cfg: &Cfg) -> Cfg {
+        let mut cfg = cfg.clone();
         for def in cfg.values.values_mut() {
-            if let Some(op) = unit.kind(def).and_then(|kind| kind.declared) {
+            if let Some(Kind { declared: Some(op), call_facts, .. }) = unit.kind(def) {
                 def.args.pop();
                 def.op = op;
-                called.push(op);
+                def.facts |= call_facts;
+                // Calls that were merged kept only the attributes that they shared.
+                if !def.twins.is_empty() {
+                    def.facts -= Facts::STRICT;
+                }
+            } else if let Op::Effect(id) = def.op
+                && let Some(function) = self.functions.get(id as usize)
+            {
+                def.op = function.op(id as usize);
             }
         }
-        let is_trusted = |(index, f): &(usize, &Declared)| {
-            f.behaviour != Behaviour::Effect && called.contains(&f.op(*index))
-        };
-        (
-            cfg,
-            self.functions
-                .iter()
-                .enumerate()
-                .filter(is_trusted)
-                .map(|(_, f)| format!("@{}", f.name))
-                .collect(),
-        )
+        cfg
+    }
+
+    /// Makes the declared calls effects, of which rules without functions assume nothing.
+    pub(crate) fn conceal(&self, mut cfg: Cfg) -> Cfg {
+        for def in cfg.values.values_mut().filter(|def| self.is_declared(def.op)) {
+            if let Op::Pure(id) | Op::Read(id) = def.op {
+                def.op = Op::Effect(id);
+            }
+        }
+        cfg
+    }
+
+    /// The declared functions that either version calls.
+    pub(crate) fn called(&self, versions: [&Cfg; 2]) -> Vec<&Declared> {
+        let calls = |op: Op| versions.iter().any(|cfg| cfg.values.values().any(|def| def.op == op));
+        let all = self.functions.iter().enumerate();
+        all.filter(|(index, f)| calls(f.op(*index))).map(|(_, f)| f).collect()
     }
 
     /// Switches off an axiom, a family of axioms or one of the [`TRANSFORMATIONS`](crate::TRANSFORMATIONS).
@@ -141,8 +192,17 @@ impl Rules {
         matches!(op, Op::Pure(id) | Op::Read(id) | Op::Effect(id) if (id as usize) < self.functions.len())
     }
 
+    /// Whether an operator is a call of a declared function that may be added.
+    pub(crate) fn may_call(&self, op: Op) -> bool {
+        self.is_declared(op) && !self.barred.contains(&op)
+    }
+
+    pub(crate) fn has(&self, standing: Standing) -> bool {
+        self.by_root.values().flatten().any(|rule| rule.standing == standing)
+    }
+
     pub(crate) fn has_trusted(&self) -> bool {
-        !self.functions.is_empty() || self.by_root.values().flatten().any(|rule| rule.is_trusted)
+        !self.functions.is_empty() || self.has(Standing::Trusted)
     }
 
     pub(crate) fn for_root(&self, op: Op) -> &[Prepared] {
@@ -151,7 +211,7 @@ impl Rules {
 }
 
 impl Prepared {
-    fn new(name: &str, is_trusted: bool, rule: Rule) -> Prepared {
+    fn new(name: &str, standing: Standing, rule: Rule) -> Prepared {
         let is_constant = |term: &Term| {
             term.walk().iter().all(|part| match part.form {
                 Form::Variable(variable) => rule
@@ -177,7 +237,7 @@ impl Prepared {
             |side: &Term| (0..rule.variables.len()).filter(|&v| side.reads(v) > 1 && !rule.has_calls()).collect();
         Prepared {
             name: name.into(),
-            is_trusted,
+            standing,
             operand_kinds,
             repeated_left: repeated(&rule.from),
             repeated_right: repeated(&rule.to),

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::matcher::{Bindings, Scope};
 use super::rules::{Prepared, kind};
-use super::{EPeg, Rules};
+use super::{EPeg, Rules, Standing};
 use crate::Budget;
 
 /// How far below a pattern's root a change can bring about a new match.
@@ -26,9 +26,9 @@ impl EPeg<'_> {
         self.names(|&(_, class, _)| classes.contains(&self.find(class)))
     }
 
-    /// The names of the trusted axioms that added anything.
+    /// The names of the axioms that added anything, other than the built-in ones.
     pub fn trusted(&self) -> Vec<String> {
-        self.names(|&(.., is_trusted)| is_trusted)
+        self.names(|&(.., standing)| standing != Standing::BuiltIn)
     }
 
     fn names(&self, keeps: impl Fn(&super::Firing) -> bool) -> Vec<String> {
@@ -37,12 +37,19 @@ impl EPeg<'_> {
         names.into_iter().map(String::from).collect()
     }
 
-    /// Applies the rules, the trusted ones only if it `trusts`, and returns whether they ran out of things to add.
-    pub fn saturate(&mut self, budget: Budget, trusts: bool) -> bool {
+    /// Applies the rules, and returns whether they ran out of things to add. With `trust`, those are the rules up to
+    /// that standing, and else all but the trusted ones.
+    pub fn saturate(&mut self, budget: Budget, trust: Option<Standing>) -> bool {
+        let admits =
+            |standing| trust.map_or(standing != Standing::Trusted, |last| standing <= last);
         let rules = self.rules;
         self.mark_gates();
         let size = self.graph.nodes().len();
-        if budget.rounds > 0 && budget.grows && rules.allows("polynomials") {
+        if budget.rounds > 0
+            && budget.grows
+            && admits(Standing::BuiltIn)
+            && rules.allows("polynomials")
+        {
             self.factor_polynomials();
         }
         let room = budget.room(size);
@@ -51,7 +58,7 @@ impl EPeg<'_> {
         for _ in 0..budget.rounds {
             let (mut matches, twins) = self.find_matches(rules);
             matches.retain(|found| {
-                (trusts || !found.prepared.is_trusted) && (budget.grows || !found.prepared.grows)
+                admits(found.prepared.standing) && (budget.grows || !found.prepared.grows)
             });
             self.graph.analysis.round += 1;
             // Rules that simplify go first, and may overdraw the budget.
@@ -153,7 +160,7 @@ impl EPeg<'_> {
         let equal = definite(&prepared.repeated_left) && self.knowledge(*root).ty != Type::State;
         let result = self.build(&prepared.rule, &prepared.rule.to, bindings, Scope::default());
         if self.find(*root) != self.find(result) {
-            self.firings.push((prepared.name.clone(), *root, prepared.is_trusted));
+            self.firings.push((prepared.name.clone(), *root, prepared.standing));
         }
         if !equal {
             replacements.push((*root, result));

@@ -60,7 +60,7 @@ impl Builder<'_> {
                     self.add_way(item, Way::Alias, 0, &[self.of_value[before]], &[]);
                 }
                 let fits = |node: &&ENode| {
-                    let is_call = matches!(node.op, Op::Effect(_)) && epeg.is_declared(node.op);
+                    let is_call = matches!(node.op, Op::Effect(_)) && epeg.may_call(node.op);
                     (is_call || node.op == Op::Store)
                         && result(effect).is_none_or(|_| {
                             is_call && epeg.results_agree(node.op, cfg.values[effect].op)

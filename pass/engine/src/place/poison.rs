@@ -105,7 +105,11 @@ impl<'a> Checker<'a> {
                 Op::Result if self.epeg.is_declared(self.def(def.args[0]).op) => {
                     pending.push(def.args[0])
                 }
-                op if op.is_integer() || op == Op::Gep || self.epeg.is_declared(op) => {
+                // A function may ignore an argument, but not one that is `noundef`.
+                op if op.is_integer()
+                    || op == Op::Gep
+                    || self.epeg.is_declared(op) && def.facts.contains(Facts::STRICT) =>
+                {
                     pending.extend(&def.args)
                 }
                 _ => {}
@@ -234,6 +238,9 @@ impl Proof<'_, '_> {
                             && promises_as_much(&other)
                     };
                     return sound.values.iter().any(is_twin);
+                } else if def.facts.contains(Facts::PROMISING) {
+                    // The other calls of a declared function need not promise what this one does.
+                    return false;
                 }
                 (def.op, def.ty)
             }
@@ -242,9 +249,7 @@ impl Proof<'_, '_> {
         match op {
             // A new load is there on the word of an axiom about a declared function.
             Op::Int(_) | Op::Undef | Op::Load => true,
-            _ if checker.epeg.is_declared(op) => operands[usize::from(op.takes_witness())..]
-                .iter()
-                .all(|&arg| self.site(arg, sound, now)),
+            _ if checker.epeg.is_declared(op) => self.call(op, operands, sound, now),
             Op::Join => self.join(item, operands, sound),
             Op::Phi => {
                 let arm = |truth| checker.given(sound.clone(), class(operands[0]), truth);
@@ -258,6 +263,27 @@ impl Proof<'_, '_> {
             }
             _ => false,
         }
+    }
+
+    /// A declared call is no poison if its arguments are none, or refine those of an assumed call of that function.
+    fn call(&mut self, op: Op, operands: &[Item], sound: &Sound, now: Place) -> bool {
+        let checker = self.checker;
+        let is_alike = |&&other: &&Value| {
+            let (def, place) = (checker.def(other), checker.scaffold.place(other));
+            let is_equal = |(&arg, &operand): (&Value, &Item)| {
+                place.map(|at| checker.epeg.class_at(arg, at.block))
+                    == checker.sites.sites[operand].class
+            };
+            def.op == op && def.args.iter().zip(operands).all(is_equal)
+        };
+        let alike = sound.values.iter().find(is_alike).map(|&other| &checker.def(other).args);
+        operands.iter().enumerate().skip(usize::from(op.takes_witness())).all(
+            |(index, &operand)| {
+                alike.is_some_and(|args| {
+                    checker.sites.sites[operand].stands_for == Some(args[index])
+                }) || self.site(operand, sound, now)
+            },
+        )
     }
 
     fn amount_fits(&self, amount: Id, ty: Type, sound: &Sound) -> bool {

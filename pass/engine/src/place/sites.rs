@@ -327,7 +327,7 @@ impl Builder<'_> {
                 Op::Eval(label) => self.add_eval(item, node, label),
                 Op::Phi => self.add_phi(item, node),
                 Op::Read(_) | Op::Load
-                    if (node.op == Op::Load || epeg.is_declared(node.op))
+                    if (node.op == Op::Load || epeg.may_call(node.op))
                         && !self.is_source_node(site, node) =>
                 {
                     self.add_read(item, node, place)
@@ -369,7 +369,7 @@ impl Builder<'_> {
             op if op.is_division() => constant(1).is_some_and(|divisor| divisor.signed() > 0),
             Op::Phi => self.epeg.knowledge(node.args[0]).ty == Type::BOOL,
             Op::Gep => node.args.len() == 2 || (node.args.len() == 4 && constant(3).is_some()),
-            op @ Op::Pure(_) => self.epeg.is_declared(op),
+            op @ Op::Pure(_) => self.epeg.may_call(op),
             op => op.is_integer(),
         };
         harmless && !self.scaffold.is_virtual(place.block) && !(block.is_pad && place.index <= 1)
