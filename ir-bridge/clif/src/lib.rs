@@ -51,7 +51,7 @@ enum Unsupported {
     Vector,
     #[error("the function takes the address of an exception handler")]
     HandlerAddress,
-    #[error("the function has more than {} instructions", lift::MAX_INSTRUCTIONS)]
+    #[error("the function has more than {} instructions", pegopt_driver::MAX_INSTRUCTIONS)]
     TooLarge,
     /// They would be lost.
     #[error("the function has labels on its values for a debugger")]

@@ -15,9 +15,6 @@ use rustc_hash::FxHashMap;
 
 use crate::Unsupported;
 
-/// Larger functions take gigabytes, and the self-check refuses them.
-pub const MAX_INSTRUCTIONS: usize = 200_000;
-
 /// The instructions that are one neutral operator on the same operands.
 pub const OPCODES: [(Opcode, Op); 18] = [
     (Opcode::Iadd, Op::Add),
@@ -125,7 +122,7 @@ fn check(function: &ir::Function, isa: &dyn TargetIsa) -> Result<(), Unsupported
         Err(Unsupported::Vector)
     } else if insts.any(|inst| dfg.insts[inst].opcode() == Opcode::GetExceptionHandlerAddress) {
         Err(Unsupported::HandlerAddress)
-    } else if dfg.num_insts() > MAX_INSTRUCTIONS {
+    } else if dfg.num_insts() > pegopt_driver::MAX_INSTRUCTIONS {
         Err(Unsupported::TooLarge)
     } else {
         Ok(())

@@ -1,5 +1,6 @@
 //! `pegopt learn`.
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -8,8 +9,8 @@ use pegopt::{Finding, Validation};
 use pegopt_llvm::{Callees, Lifted};
 use pegopt_validate::Options;
 
-use crate::validate::{definitions, required};
-use crate::{Error, Status, files, superopt};
+use crate::functions::{definitions, required};
+use crate::{Error, Status, files, rule_files};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -23,16 +24,23 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {
-    let (context, mut rules) = (Context::create(), superopt::existing_rules(&arguments.output)?);
+    let (context, mut rules) = (Context::create(), rule_files::existing_rules(&arguments.output)?);
     let before = files::read(&context, &arguments.before)?;
     let after = arguments.after.as_ref().map(|path| files::read(&context, path)).transpose()?;
     let pairs = match &after {
         Some(after) => {
-            let theirs = definitions(after);
-            let pair = |(name, ours)| {
-                theirs.iter().find(|other| other.0 == name).map(|other| (name, [ours, other.1]))
+            let (mut theirs, mut pairs) = (BTreeMap::from_iter(definitions(after)), Vec::new());
+            let skip = |name: &str| {
+                _ = writeln!(std::io::stderr(), "{name}: skipped: only one module defines it")
             };
-            definitions(&before).into_iter().filter_map(pair).collect()
+            for (name, ours) in definitions(&before) {
+                match theirs.remove(&name) {
+                    Some(other) => pairs.push((name, [ours, other])),
+                    None => skip(&name),
+                }
+            }
+            theirs.keys().for_each(|name| skip(name));
+            pairs
         }
         None => {
             let [ours, theirs] =

@@ -88,7 +88,10 @@ pub fn pass(options: &Options) -> Result<Pass, Error> {
 
 /// Fails if `--only` names a function that the module does not define.
 pub fn require_named(module: &Module, options: &Options, path: &Path) -> Result<(), Error> {
-    options.only.iter().try_for_each(|name| crate::validate::required(module, name, path).map(drop))
+    options
+        .only
+        .iter()
+        .try_for_each(|name| crate::functions::required(module, name, path).map(drop))
 }
 
 pub fn run(arguments: Arguments) -> Result<Status, Error> {

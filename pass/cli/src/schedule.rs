@@ -11,7 +11,7 @@ use pegopt_llvm::Lifted;
 use pegopt_peg::Op;
 use pegopt_synth::{Machine, Objective, Schedule, schedule};
 
-use crate::validate::required;
+use crate::functions::required;
 use crate::{Error, Status, files, superopt};
 
 #[derive(clap::Args)]

@@ -14,11 +14,11 @@ use std::time::{Duration, Instant};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use inkwell::context::Context;
 use inkwell::values::FunctionValue;
-use pegopt::SetupError;
 use pegopt_llvm::{Callees, Lifted, describe};
 use pegopt_peg::{Cfg, Op, Predicate};
 use pegopt_synth::{Fragment, Intrinsics, Method, RuleFile, Search};
 
+use crate::rule_files::{existing_rules, merge};
 use crate::{Error, Status, files};
 use journal::{Entry, Find, Journal};
 
@@ -73,21 +73,6 @@ struct Task {
     function: String,
     count: usize,
     key: u64,
-}
-
-/// Adds the statements of a file of axioms.
-pub fn merge(rules: &mut RuleFile, path: &Path) -> Result<(), Error> {
-    let merged = rules.merge(&files::read_text(path)?);
-    Ok(merged.map_err(|error| SetupError::Syntax { path: path.into(), error })?)
-}
-
-/// What a file of rules holds so far. Anything but a regular file holds nothing.
-pub fn existing_rules(path: &Path) -> Result<RuleFile, Error> {
-    let mut rules = RuleFile::default();
-    if path != Path::new("-") && path.is_file() {
-        merge(&mut rules, path)?;
-    }
-    Ok(rules)
 }
 
 fn read(function: FunctionValue) -> Option<(Cfg, Intrinsics)> {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use inkwell::attributes::AttributeLoc;
 use inkwell::context::Context;
@@ -13,6 +13,7 @@ use pegopt::{Finding, Validation, Watcher};
 use pegopt_llvm::{Callees, direct_callees};
 use pegopt_validate::Options;
 
+use crate::functions::{definitions, required};
 use crate::{Error, Status, clif, files};
 
 #[derive(clap::Args)]
@@ -77,20 +78,6 @@ impl Printer {
     }
 }
 
-/// The functions with bodies. One without a name goes by its number among such, and a name that
-/// could be taken for another is quoted.
-pub fn definitions<'ctx>(module: &Module<'ctx>) -> Vec<(String, FunctionValue<'ctx>)> {
-    let mut unnamed = 0..;
-    let name = |function: FunctionValue<'ctx>| match function.get_name().to_str() {
-        Ok("") => (unnamed.next().unwrap_or(0).to_string(), function),
-        Ok(name) if !name.starts_with('"') && name.parse::<u64>().is_err() => {
-            (name.into(), function)
-        }
-        _ => (format!("\"{}\"", function.get_name().to_bytes().escape_ascii()), function),
-    };
-    module.get_functions().filter(|function| function.count_basic_blocks() > 0).map(name).collect()
-}
-
 /// Callees go before their callers, which can then rely on what was proved of their results.
 pub fn two_modules<'ctx>(
     source: &Module<'ctx>,
@@ -152,15 +139,6 @@ pub fn two_modules<'ctx>(
     for name in only.map_or_else(|| pegopt_llvm::changed_globals(source, target), |_| Vec::new()) {
         report(&Validation::unknown(&format!("@{name}"), "the definitions differ"));
     }
-}
-
-pub fn required<'ctx>(
-    module: &Module<'ctx>,
-    name: &str,
-    path: &Path,
-) -> Result<FunctionValue<'ctx>, Error> {
-    let function = module.get_function(name).filter(|function| function.count_basic_blocks() > 0);
-    function.ok_or_else(|| Error::NoFunction(path.into(), name.into()))
 }
 
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {

@@ -14,6 +14,9 @@ use pegopt_peg::{Cfg, TooDeep, Unit};
 pub use guard::guarded;
 pub use record::{Outcome, Record};
 
+/// The most instructions in a function. Larger ones take gigabytes, and the self-check refuses them.
+pub const MAX_INSTRUCTIONS: usize = 200_000;
+
 /// How often the optimizer runs, each time without the changes that were not proved before.
 const MAX_RUNS: usize = 2;
 

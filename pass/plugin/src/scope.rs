@@ -1,11 +1,9 @@
 //! Which functions the pass takes on.
 
 use inkwell::values::FunctionValue;
+use pegopt_driver::MAX_INSTRUCTIONS;
 
 use crate::Options;
-
-/// The most instructions in a function. Larger ones take gigabytes, and the self-check refuses them.
-const MAX_INSTRUCTIONS: usize = 200_000;
 
 /// Why a function is not taken on.
 #[derive(Debug, thiserror::Error)]
