@@ -1,5 +1,5 @@
 ; Both arms of a decided branch begin with a load. That is no load hoisted above the branch.
-; RUN: pegopt validate --steps %s | FileCheck %s
+; RUN: %pegopt validate --steps %s | FileCheck %s
 
 ; CHECK: proved
 ; CHECK: the blocks and their effects correspond one to one
