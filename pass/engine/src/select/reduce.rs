@@ -86,18 +86,27 @@ impl<'a> Reduced<'a> {
         let problem = self.problem;
         let mut best = vec![None; problem.items()];
         let mut waiting = vec![(0, 0); problem.choice_count()];
-        let mut ready = BinaryHeap::new();
+        // An item whose choices are all ready need not wait in the queue, as no cheaper one can come.
+        let mut unready = vec![0u32; problem.items()];
+        let mut leading = vec![(u64::MAX, Choice::MAX); problem.items()];
+        let (mut settled, mut queue) = (Vec::new(), BinaryHeap::new());
         for item in (0..problem.items()).filter(|&item| self.reachable[item]) {
             for choice in self.choices(item) {
                 let needs =
                     problem.edges(choice).filter(|&(need, ordered)| counts(item, need, ordered));
                 waiting[choice] = (needs.count(), problem.cost(choice));
-                if waiting[choice].0 == 0 {
-                    ready.push(Reverse((problem.cost(choice), choice)));
+                match waiting[choice] {
+                    (0, cost) => leading[item] = leading[item].min((cost, choice)),
+                    _ => unready[item] += 1,
                 }
             }
+            match (leading[item].1, unready[item]) {
+                (Choice::MAX, _) => {}
+                (_, 0) => settled.push(leading[item]),
+                _ => queue.push(Reverse(leading[item])),
+            }
         }
-        while let Some(Reverse((cost, choice))) = ready.pop() {
+        while let Some((cost, choice)) = settled.pop().or_else(|| queue.pop().map(|next| next.0)) {
             let item = problem.owner(choice);
             if best[item].is_some() {
                 continue;
@@ -105,10 +114,18 @@ impl<'a> Reduced<'a> {
             best[item] = Some((cost, choice));
             for &(user, ordered) in &self.users[item] {
                 let (user, (count, total)) = (user as usize, &mut waiting[user as usize]);
-                if *count > 0 && counts(problem.owner(user), item, ordered) {
-                    (*count, *total) = (*count - 1, total.saturating_add(cost));
-                    if *count == 0 {
-                        ready.push(Reverse((*total, user)));
+                let owner = problem.owner(user);
+                if *count == 0 || best[owner].is_some() || !counts(owner, item, ordered) {
+                    continue;
+                }
+                (*count, *total) = (*count - 1, total.saturating_add(cost));
+                if *count == 0 {
+                    unready[owner] -= 1;
+                    leading[owner] = leading[owner].min((*total, user));
+                    if unready[owner] == 0 {
+                        settled.push(leading[owner]);
+                    } else if leading[owner].1 == user {
+                        queue.push(Reverse(leading[owner]));
                     }
                 }
             }

@@ -11,9 +11,10 @@ pub fn pin(cfg: &Cfg, costs: &Costs) -> Option<Cfg> {
         cfg.blocks.values().flat_map(|data| data.joins.iter().map(move |join| (data, join)))
     {
         for (&pred, &arm) in data.preds.iter().zip(&cfg.values[join].args) {
-            // A counter that only counts the iterations is best left to the back end, which may turn it round.
+            // A counter from which nothing is derived is best left to the back end, which may turn it round.
             let only_counts = |&user: &_| {
-                user == join || user == arm || matches!(cfg.values[user].op, Op::Cmp(_))
+                let op = cfg.values[user].op;
+                user == join || user == arm || matches!(op, Op::Cmp(_) | Op::Effect(_))
             };
             let exit = &cfg.values[cfg.blocks[pred].exit()];
             if !cfg.steps(join, arm)
