@@ -720,3 +720,47 @@ define void @tangled.unproved(i1 noundef %c, i1 noundef %d) {
 
 !0 = distinct !{!0, !1}
 !1 = !{!"llvm.loop.mustprogress"}
+
+; The loop loads before it comes to the test that the target makes first.
+define void @late_test(ptr %p, i1 %c, ptr %out) {
+entry:
+  br label %loop
+loop:
+  %q = phi ptr [ %p, %entry ], [ %next, %latch ]
+  %x = load i8, ptr %q
+  %stop = icmp eq i8 %x, 0
+  br i1 %stop, label %exit, label %body
+body:
+  br i1 %c, label %keep, label %latch
+keep:
+  store i8 %x, ptr %out
+  br label %latch
+latch:
+  %next = getelementptr i8, ptr %q, i64 1
+  br label %loop
+exit:
+  ret void
+}
+
+define void @late_test.lockstep(ptr %p, i1 %c, ptr %out) {
+entry:
+  %f = freeze i1 %c
+  br i1 %f, label %loop, label %other
+loop:
+  %q = phi ptr [ %p, %entry ], [ %next, %keep ]
+  %x = load i8, ptr %q
+  %stop = icmp eq i8 %x, 0
+  br i1 %stop, label %exit, label %keep
+keep:
+  store i8 %x, ptr %out
+  %next = getelementptr i8, ptr %q, i64 1
+  br label %loop
+other:
+  %r = phi ptr [ %p, %entry ], [ %after, %other ]
+  %y = load i8, ptr %r
+  %done = icmp eq i8 %y, 0
+  %after = getelementptr i8, ptr %r, i64 1
+  br i1 %done, label %exit, label %other
+exit:
+  ret void
+}

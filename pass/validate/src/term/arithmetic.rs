@@ -294,6 +294,23 @@ impl Terms {
             .then(|| (op, x.args[0], y.args[0]))
     }
 
+    /// A sum with each `a % b` written as `a - b * (a / b)`, where that makes it shorter.
+    fn without_remainders(&self, sum: Term) -> Term {
+        self.addends(sum).1.into_iter().fold(sum, |sum, (factor, term)| {
+            let node = self.node(term);
+            let division = match node.kind {
+                Kind::Op(Op::Urem) => Op::Udiv,
+                Kind::Op(Op::Srem) => Op::Sdiv,
+                _ => return sum,
+            };
+            let (a, b) = (node.args[0], node.args[1]);
+            let quotient = self.op(division, node.width, &[a, b]);
+            let expanded = self.sub(a, self.op(Op::Mul, node.width, &[quotient, b]));
+            let other = self.sum(self.like(sum, 0), [(1, sum), (factor, self.sub(expanded, term))]);
+            if self.addends(other).1.len() < self.addends(sum).1.len() { other } else { sum }
+        })
+    }
+
     /// The difference, with a positive first factor, against a constant.
     fn equality(&self, a: Term, b: Term) -> Term {
         let width = self.width(a);
@@ -302,7 +319,7 @@ impl Terms {
         } else if width == 1 {
             return self.not(self.bitwise(Op::Xor, a, b));
         }
-        let (constant, addends) = self.addends(self.sub(a, b));
+        let (constant, addends) = self.addends(self.without_remainders(self.sub(a, b)));
         let Some(&(first, _)) = addends.first() else {
             return self.constant(1, (constant == 0).into());
         };

@@ -134,7 +134,7 @@ impl Planner<'_, '_> {
             }
             Some(Meaning::Load(_)) if is_alike && self.load_follows() => Plan::Alone(SOURCE),
             _ if is_alike => Plan::Both(false),
-            _ if can_go => Plan::Alone(SOURCE),
+            _ if can_go && !self.is_unswitched() => Plan::Alone(SOURCE),
             Some(Meaning::Assume(_)) if !ours.chooses(source) || self.is_assumed() => {
                 Plan::Alone(TARGET)
             }
@@ -161,7 +161,24 @@ impl Planner<'_, '_> {
 
     /// Whether both arms of the source's branch begin with what the target does before a like branch.
     fn is_hoisted(&self) -> bool {
-        let ([source, target], theirs) = (self.sides, self.stops[TARGET]);
+        self.ends_are_alike() && self.arms_begin_alike(SOURCE)
+    }
+
+    /// Whether the target's branch was taken out of a loop, and so is before what the source does here.
+    fn is_unswitched(&self) -> bool {
+        self.stops[TARGET].def(self.sides[TARGET]).op == Op::Branch
+            && !self.ends_are_alike()
+            && (self.tests_a_freeze() || self.arms_begin_alike(TARGET))
+    }
+
+    fn tests_a_freeze(&self) -> bool {
+        let target = self.sides[TARGET];
+        let condition = inst(target, self.stops[TARGET].def(target).args[0]);
+        condition.is_some_and(|inst| inst.meaning == Meaning::Freeze)
+    }
+
+    /// Whether the blocks of the two stops end with like tests.
+    fn ends_are_alike(&self) -> bool {
         let test = |side: usize| {
             let (function, values) = (self.sides[side], &self.sides[side].cfg.values);
             let exit = &values[function.cfg.blocks[self.stops[side].block].exit()];
@@ -173,10 +190,14 @@ impl Planner<'_, '_> {
             ))
         };
         test(SOURCE) == test(TARGET)
-            && self
-                .successors(SOURCE)
-                .iter()
-                .all(|next| next.is_some_and(|next| next.print(source) == theirs.print(target)))
+    }
+
+    /// Whether both arms of one function's branch begin with what the other does here.
+    fn arms_begin_alike(&self, side: usize) -> bool {
+        let wanted = self.stops[1 - side].print(self.sides[1 - side]);
+        let begins =
+            |next: &Option<Stop>| next.is_some_and(|n| n.print(self.sides[side]) == wanted);
+        self.successors(side).iter().all(begins)
     }
 
     /// Whether the source's next stop is a load too, which may be the one that the target is at.
@@ -244,7 +265,10 @@ impl Planner<'_, '_> {
             let swapped = ours.holds != theirs.holds;
             if ours.key == theirs.key && (ours.key != 0 || fits(&swapped)) && !self.is_doubted {
                 return Plan::Both(swapped);
-            } else if self.guesses.is_part(theirs, ours) || (meets == [false, true]) {
+            } else if self.guesses.is_part(theirs, ours)
+                || meets == [false, true]
+                || (ours.key != theirs.key && self.tests_a_freeze() && !self.is_doubted)
+            {
                 return self.first_decided().unwrap_or(Plan::Alone(TARGET));
             } else if self.guesses.is_part(ours, theirs) || (meets == [true, false]) {
                 return self.first_decided().unwrap_or(Plan::Alone(SOURCE));
