@@ -26,7 +26,7 @@ def measure(context: script.Context) -> list[str]:
     o2_seconds = {name: timing.result() for name, timing in timings.items()}
 
     print_report(trials, o2_seconds)
-    missed = judge(targets(trials, o2_seconds))
+    missed = judge(targets(trials, o2_seconds, context.plugin.parameters))
     return [failure for trial in trials for failure in trial.failures] + missed
 
 

@@ -11,6 +11,7 @@ REBUILT_SHARE = 0.99
 LARGEST_REBUILT_IN = ("sqlite", "lua")
 ROUNDTRIP_TEXT_RATIO = 1.005
 CPU_RATIO = 1
+FAST_CPU_RATIO = 0.25
 SIZE_RATIO = 0.98
 EXECUTED_RATIO = 0.99
 WORST_EXECUTED_RATIO = 1.005
@@ -38,9 +39,18 @@ def share_at_least(what: str, part: int, whole: int, limit: float) -> Target:
     return Target(f"{what}, at least {limit:.0%}", percent(part, whole), met)
 
 
-def targets(trials: Sequence[Trial], o2_seconds: Mapping[str, float]) -> Iterator[Target]:
-    """Each target for which these trials give a figure."""
+def targets(
+    trials: Sequence[Trial], o2_seconds: Mapping[str, float], parameters: Sequence[str]
+) -> Iterator[Target]:
+    """Each target for which these trials give a figure. Other efforts than the default have few."""
+    if "effort=max" in parameters:
+        return
     for mode, group in report.by_mode(trials).items():
+        cpu = f"{mode}: CPU time relative to opt -O2"
+        if "effort=fast" in parameters:
+            if o2_seconds:
+                yield at_most(cpu, report.cpu_ratio(group, o2_seconds), FAST_CPU_RATIO, digits=2)
+            continue
         if mode == "roundtrip":
             yield from _roundtrip(group)
         elif changes := report.candidates(group):
@@ -54,8 +64,7 @@ def targets(trials: Sequence[Trial], o2_seconds: Mapping[str, float]) -> Iterato
                 f"{mode}: executed ratio", executed, EXECUTED_RATIO, WORST_EXECUTED_RATIO
             )
         if o2_seconds:
-            ratio = report.cpu_ratio(group, o2_seconds)
-            yield at_most(f"{mode}: CPU time relative to opt -O2", ratio, CPU_RATIO, digits=2)
+            yield at_most(cpu, report.cpu_ratio(group, o2_seconds), CPU_RATIO, digits=2)
         if sqlite := [trial for trial in group if trial.subject.name == "sqlite"]:
             peak = report.peak_mib(sqlite)
             yield at_most(f"{mode}: peak MiB on sqlite", peak, SQLITE_MIB, digits=0)

@@ -47,6 +47,8 @@ pub struct Improved {
     pub saturated: bool,
     /// No selection among those that were considered is cheaper.
     pub optimal: bool,
+    /// The function is too large for the budget, so little or nothing was tried.
+    pub is_too_large: bool,
     /// The time that each phase took; a phase may be listed more than once.
     pub times: Vec<(&'static str, Duration)>,
     /// The steps that led to the new body, each with what it used and the cost after it.
@@ -66,6 +68,7 @@ pub fn improve(
         let mut found = optimize(unit, Settings { declined: &declined, ..settings })?;
         out.times.append(&mut found.times);
         (out.saturated, out.optimal) = (found.saturated, found.optimal);
+        out.is_too_large = found.is_too_large;
         let (start, mut changes) = (Instant::now(), found.changes);
         let checked = check::check(
             host.filter(|_| !changes.is_empty()),

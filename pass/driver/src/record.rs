@@ -81,6 +81,9 @@ impl Record {
             (None, Some(reason)) => {
                 (Outcome::Unchanged, Some(format!("the change was not proved: {reason}")))
             }
+            (None, None) if improved.is_too_large => {
+                (Outcome::Unchanged, Some("the function is too large for this effort".into()))
+            }
             (None, None) => (Outcome::Unchanged, Some("nothing cheaper was found".into())),
         };
     }

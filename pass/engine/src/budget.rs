@@ -16,6 +16,8 @@ pub struct Budget {
     pub(crate) conflicts: usize,
     /// Whether rules that do not shrink a term apply.
     pub(crate) grows: bool,
+    /// The most values in a function that gets more than rebasing and pinning.
+    pub(crate) largest: usize,
 }
 
 /// How much of the method to use, so that the worth of each part can be measured.
@@ -32,11 +34,23 @@ pub enum Strategy {
 
 impl Budget {
     /// No axioms and no alternatives: the source goes through its PEG and comes back.
-    pub const ROUNDTRIP: Budget =
-        Budget { rounds: 0, growth: 0, allowance: 0, component: 0, conflicts: 0, grows: true };
-    /// A few rounds, and selection without the solver.
-    pub const FAST: Budget =
-        Budget { rounds: 2, growth: 1, allowance: 50, component: 0, conflicts: 0, grows: true };
+    pub const ROUNDTRIP: Budget = Budget {
+        rounds: 0,
+        growth: 0,
+        allowance: 0,
+        component: 0,
+        conflicts: 0,
+        ..Budget::DEFAULT
+    };
+    /// A few rounds on small functions, and selection without the solver.
+    pub const FAST: Budget = Budget {
+        rounds: 2,
+        allowance: 50,
+        component: 0,
+        conflicts: 0,
+        largest: 200,
+        ..Budget::DEFAULT
+    };
     /// For every build.
     pub const DEFAULT: Budget = Budget {
         rounds: 6,
@@ -45,6 +59,7 @@ impl Budget {
         component: 400,
         conflicts: 400,
         grows: true,
+        largest: usize::MAX,
     };
     /// For release builds that can wait.
     pub const MAX: Budget = Budget {
@@ -53,7 +68,7 @@ impl Budget {
         allowance: 3000,
         component: 4000,
         conflicts: 10_000,
-        grows: true,
+        ..Budget::DEFAULT
     };
 
     /// The same limits, for a part of the method.

@@ -85,6 +85,8 @@ pub struct Optimized {
     pub saturated: bool,
     /// No selection among those that were considered is cheaper.
     pub optimal: bool,
+    /// The function is too large for the budget, so little or nothing was tried.
+    pub is_too_large: bool,
     /// The time that each phase took; a phase may be listed more than once.
     pub times: Vec<(&'static str, Duration)>,
     /// An account of each saturation, if the settings ask for that.
@@ -168,6 +170,14 @@ pub fn optimize(unit: &Unit, settings: Settings) -> Result<Optimized, TooDeep> {
         return Ok(this.out);
     }
     this.worth.0 = this.estimate(&unit.cfg);
+    this.out.is_too_large = unit.cfg.values.len() > settings.budget.largest;
+    if this.out.is_too_large {
+        if settings.costs.goal == Goal::Size {
+            this.steer_back_end();
+            this.lap("reshape");
+        }
+        return Ok(this.out);
+    }
     this.replace_calls();
     let discovered = this.search();
     this.reshape();
@@ -438,14 +448,20 @@ impl Pipeline<'_> {
         self.attempt("facts", |cfg| facts::reuse_arms(unit, cfg));
         self.repeat("sharing", |cfg| hoist::hoist(unit, cfg));
         // A back end can be shown the more careful and the bolder choices too.
-        let (margins, groups): (&[i64], &[usize]) =
-            if back_end.is_some() { (&[16, 4, 0], &[16, 8, 4]) } else { (&[4], &[8]) };
+        let margins: &[i64] = if back_end.is_some() { &[16, 4, 0] } else { &[4] };
         for &margin in margins {
             let merge = |cfg: &Cfg| merge::merge(unit, cfg, costs, margin);
             self.attempt("merging", |cfg| {
                 std::iter::successors(merge(cfg), merge).take(2 * budget.rounds as usize).last()
             });
         }
+        self.steer_back_end();
+    }
+
+    /// The changes for size that keep the blocks as they are, and so are quick to find and to prove.
+    fn steer_back_end(&mut self) {
+        let Settings { costs, back_end, .. } = self.settings;
+        let groups: &[usize] = if back_end.is_some() { &[16, 8, 4] } else { &[8] };
         groups.iter().for_each(|&least| {
             _ = self.attempt("rebasing", |cfg| rebase::rebase(cfg, costs, least))
         });
