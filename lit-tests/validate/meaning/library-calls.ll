@@ -88,3 +88,42 @@ define i32 @callee_range.refuted() {
   %r = and i32 %d, 7
   ret i32 %r
 }
+
+@word = constant [4 x i8] c"abc\00"
+@later = constant [4 x i8] c"abd\00"
+
+define i64 @measured() {
+  %n = call i64 @strlen(ptr @word)
+  ret i64 %n
+}
+
+define i64 @measured.refuted() {
+  ret i64 4
+}
+
+define i32 @ordered() {
+  %r = call i32 @memcmp(ptr @word, ptr @later, i64 4)
+  ret i32 %r
+}
+
+define i32 @ordered.refuted() {
+  ret i32 1
+}
+
+; Only the sign is given.
+define i32 @ordered.unrefuted() {
+  ret i32 -7
+}
+
+define i32 @backwards() {
+  %r = call i32 @memcmp(ptr @later, ptr @word, i64 4)
+  ret i32 %r
+}
+
+define i32 @backwards.refuted() {
+  ret i32 -1
+}
+
+define i32 @backwards.unrefuted() {
+  ret i32 2
+}

@@ -173,3 +173,32 @@ loop:
 done:
   ret void
 }
+
+; Most inputs run for long, and only a few show the difference.
+declare void @note(i1)
+
+define void @wraps(i8 %step) {
+entry:
+  %rises = icmp sgt i8 %step, -1
+  br label %loop
+loop:
+  %sum = phi i8 [ 0, %entry ], [ %next, %loop ]
+  %next = add i8 %sum, %step
+  %fell = icmp ult i8 %next, %sum
+  %more = xor i1 %rises, %fell
+  call void @note(i1 %more)
+  br i1 %more, label %loop, label %exit
+exit:
+  ret void
+}
+
+define void @wraps.refuted(i8 %step) {
+entry:
+  %rises = icmp sgt i8 %step, -1
+  br label %loop
+loop:
+  call void @note(i1 %rises)
+  br i1 %rises, label %loop, label %exit
+exit:
+  ret void
+}

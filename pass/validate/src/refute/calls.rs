@@ -2,6 +2,7 @@
 
 use pegopt_peg::model::{Attributes, Call, Layout, Uses};
 
+use super::library::is_modelled;
 use super::machine::{Event, Interpreter};
 use super::world::Owner;
 use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes};
@@ -33,7 +34,7 @@ impl<'a> Interpreter<'a, '_, '_> {
         };
         let has_bundles =
             contract.abi.iter().any(|text| text.starts_with("call ") && text.ends_with(']'));
-        (!call.is_known
+        ((!call.is_known || is_modelled(call))
             && !has_bundles
             && !contract.promises.iter().any(is_special)
             && contract.params.iter().all(understood)
@@ -49,6 +50,12 @@ impl<'a> Interpreter<'a, '_, '_> {
         let callee = args.last()?.0[0];
         self.require_definite(callee, "the callee may be poison");
         self.goes_on()?;
+        let lanes: Vec<Lane> = args.iter().flat_map(|(lanes, _)| lanes.iter().copied()).collect();
+        (!(call.is_tail && lanes.iter().any(|&lane| self.world.is_on_stack(lane)))).then_some(())?;
+        if call.is_known {
+            let result = self.library_result(call, &args, layout.lanes.first()?.0)?;
+            return Some(apply_attributes(self, &contract.result, [result].into_iter().collect()));
+        }
         // Through a pointer, only a function that this module names is known to be one.
         let is_function = |(block, _): (usize, i128)| matches!(&self.world.blocks[block].owner, Owner::Global(global) if global.is_function);
         (call.name.is_some()
@@ -57,18 +64,10 @@ impl<'a> Interpreter<'a, '_, '_> {
 
         // A call that could keep no record of itself may as well be a function of its arguments.
         let is_seen = (contract.hidden_memory & own.hidden_memory).is_all();
-        let lanes: Vec<Lane> = args.iter().flat_map(|(lanes, _)| lanes.iter().copied()).collect();
-        let on_stack = |lane: &Lane| {
-            self.world.locate(*lane).is_some_and(|(block, _)| {
-                matches!(self.world.blocks[block].owner, Owner::Frame { .. })
-            })
-        };
         let is_definite = |lane: &Lane| {
             terms.any([lane.poison, lane.undef]) == Term::FALSE && terms.word(lane.bits).is_some()
         };
-        ((is_seen || lanes.iter().all(is_definite))
-            && !(call.is_tail && lanes.iter().any(on_stack)))
-        .then_some(())?;
+        (is_seen || lanes.iter().all(is_definite)).then_some(())?;
         let number = self.run.events.len() as u32 + 1;
         let key = match is_seen {
             true => (

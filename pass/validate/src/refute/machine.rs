@@ -9,9 +9,6 @@ use super::world::{Owner, World};
 use crate::meaning::{self, Lane, Lanes, Machine, Operand};
 use crate::term::{Cases, Symbol, Term, Terms};
 
-/// The most instructions of one run.
-const FUEL: u32 = 3000;
-
 /// A call that the world can see, or the return.
 pub struct Event<'a> {
     pub call: Option<&'a Call>,
@@ -53,7 +50,12 @@ pub struct Interpreter<'a, 'b, 'w> {
 
 impl<'a> Run<'a> {
     /// Runs the source, with given outcomes of its freezes, or else the target.
-    pub fn of(function: &'a Function, world: &mut World, choices: Option<u32>) -> Run<'a> {
+    pub fn of(
+        function: &'a Function,
+        world: &mut World,
+        choices: Option<u32>,
+        fuel: u32,
+    ) -> Run<'a> {
         let run = Run {
             events: Vec::new(),
             diverges: false,
@@ -64,7 +66,7 @@ impl<'a> Run<'a> {
         let (heap, values, at) =
             (Heap::default(), SecondaryMap::new(), (function.cfg.entry(), None));
         let mut this = Interpreter { function, world, choices, run, heap, values, at, changes: 0 };
-        if this.start().and_then(|()| this.blocks()).is_none() && this.run.stop.is_none() {
+        if this.start().and_then(|()| this.blocks(fuel)).is_none() && this.run.stop.is_none() {
             this.run.stop = Some(Stop::Unclear);
         }
         let mut run = this.run;
@@ -132,8 +134,8 @@ impl Machine for Interpreter<'_, '_, '_> {
             }
             return self.pick(scalar);
         };
-        self.changes += 1;
         if scalar == Scalar::Int(1) {
+            self.changes += 1;
             self.run.choices += 1;
             return Lane::constant(
                 terms,
@@ -141,13 +143,7 @@ impl Machine for Interpreter<'_, '_, '_> {
                 choices.unbounded_shr(self.run.choices - 1).into(),
             );
         }
-        let (time, index) = (self.changes as u32, 0);
-        Lane {
-            poison: Term::FALSE,
-            ..Lane::unknown(scalar, false, |part, width| {
-                terms.apply(Symbol::Input { time, index, part }, width, [])
-            })
-        }
+        self.arbitrary(scalar)
     }
 }
 
@@ -159,6 +155,18 @@ impl<'a> Interpreter<'a, '_, '_> {
     /// `None` if the run has stopped.
     pub fn goes_on(&self) -> Option<()> {
         self.run.stop.is_none().then_some(())
+    }
+
+    /// A definite value that the source may choose.
+    pub fn arbitrary(&mut self, scalar: Scalar) -> Lane {
+        self.changes += 1;
+        let (terms, time, index) = (self.world.terms, self.changes as u32, 0);
+        Lane {
+            poison: Term::FALSE,
+            ..Lane::unknown(scalar, false, |part, width| {
+                terms.apply(Symbol::Input { time, index, part }, width, [])
+            })
+        }
     }
 
     /// What the target makes of an undef or a frozen poison.
@@ -211,8 +219,8 @@ impl<'a> Interpreter<'a, '_, '_> {
         self.values[value] = lanes;
     }
 
-    fn blocks(&mut self) -> Option<()> {
-        let (cfg, mut fuel) = (&self.function.cfg, FUEL);
+    fn blocks(&mut self, mut fuel: u32) -> Option<()> {
+        let cfg = &self.function.cfg;
         let (mut block, mut entered) = (cfg.entry(), SecondaryMap::<Block, Option<u64>>::new());
         let mut must_progress = None;
         loop {
@@ -328,11 +336,7 @@ impl<'a> Interpreter<'a, '_, '_> {
             *lanes = meaning::apply_attributes(self, &contract.result, lanes.clone());
             self.capture(lanes)?;
             // A pointer into the frame can no longer be read through.
-            let dangles = |lane: &Lane| {
-                self.world.locate(*lane).is_some_and(|(block, _)| {
-                    matches!(self.world.blocks[block].owner, Owner::Frame { .. })
-                })
-            };
+            let dangles = |&lane: &Lane| self.world.is_on_stack(lane);
             (contract.result.dereferenceable == 0 || !lanes.iter().any(dangles)).then_some(())?;
         }
         self.undefined(

@@ -142,7 +142,7 @@ impl Interpreter<'_, '_, '_> {
     }
 
     /// Checks an access, and returns its block and offset.
-    fn checked(
+    pub fn checked(
         &mut self,
         pointer: Lane,
         bytes: u64,

@@ -6,6 +6,7 @@
 
 mod calls;
 mod compare;
+mod library;
 mod machine;
 mod memory;
 mod world;
@@ -27,6 +28,8 @@ use crate::term::Terms;
 const TRIALS: u64 = 1500;
 /// The budget of all trials together.
 const STEPS: u64 = 400_000;
+/// The most instructions of one run. Most trials get less, so that long loops do not use up the budget.
+const FUEL: u32 = 3000;
 /// The most freezes of a truth value in the source whose every outcome is tried.
 const MAX_CHOICES: u32 = 3;
 
@@ -61,18 +64,20 @@ pub fn search(sides: [&Function; 2], hints: &[Hint], options: Options) -> Option
     terms.null_is_valid.set(sides[0].null_is_valid || sides[1].null_is_valid);
     let memory = Memory::new(&terms, sides[0].big_endian, false);
     let pool = world::Pool::new(sides, hints);
+    let size = sides[0].cfg.values.len() as u32;
     let trial = |seed: u64| {
         // The solver's latest suggestions go first.
         let hint = hints.iter().rev().nth(seed as usize / 8 % 16).filter(|_| seed < 256);
         let mut world = World::new(&memory, sides[0], &pool, hint, seed, options)?;
-        let first = Run::of(sides[0], &mut world, Some(0));
+        let fuel = if seed.is_multiple_of(7) { FUEL } else { FUEL.min(FUEL / 10 + size) };
+        let first = Run::of(sides[0], &mut world, Some(0), fuel);
         if first.events.is_empty() && !first.diverges || first.choices > MAX_CHOICES {
             return None;
         }
-        let target = Run::of(sides[1], &mut world, None);
+        let target = Run::of(sides[1], &mut world, None, fuel);
         let difference = compare::difference(&mut world, &first, &target)?;
         for choices in 1..1 << first.choices {
-            let other = Run::of(sides[0], &mut world, Some(choices));
+            let other = Run::of(sides[0], &mut world, Some(choices), fuel);
             (other.choices <= first.choices).then_some(())?;
             compare::difference(&mut world, &other, &target)?;
         }

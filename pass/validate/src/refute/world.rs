@@ -369,6 +369,11 @@ impl<'a> World<'a> {
         Some((block, self.terms.word(self.terms.sub(pointer.bits, start))?.signed()))
     }
 
+    pub fn is_on_stack(&self, pointer: Lane) -> bool {
+        self.locate(pointer)
+            .is_some_and(|(block, _)| matches!(self.blocks[block].owner, Owner::Frame { .. }))
+    }
+
     pub fn show_place(&self, block: usize, offset: i128) -> String {
         let Block { name, bytes, owner, is_writable, start } = &self.blocks[block];
         let details = match (owner, self.terms.number(*start)) {
