@@ -33,6 +33,23 @@ template <typename Write> char *message(Write write) {
   return LLVMCreateMessage(Text.c_str());
 }
 
+/// A model has three classes of memory, and two of them hold several of LLVM's locations. Where a location
+/// may be used less than its class, that is a promise. It begins with `!` if the module can name the memory.
+void printNarrowerLocations(raw_ostream &Out, MemoryEffects All) {
+  using L = IRMemLocation;
+  auto Print = [&](const char *Name, std::initializer_list<IRMemLocation> Class) {
+    ModRefInfo Widest = ModRefInfo::NoModRef;
+    for (IRMemLocation Location : Class)
+      Widest |= All.getModRef(Location);
+    for (IRMemLocation Location : Class)
+      for (ModRefInfo Use : {ModRefInfo::Ref, ModRefInfo::Mod})
+        if ((Widest & Use) != (All.getModRef(Location) & Use))
+          Out << Name << "(no " << Use << " of location " << unsigned(Location) << ")\n";
+  };
+  Print("!memory", {L::ErrnoMem, L::Other});
+  Print("hiddenmemory", {L::InaccessibleMem, L::TargetMem0, L::TargetMem1});
+}
+
 } // namespace
 
 extern "C" {
@@ -54,6 +71,8 @@ char *pegopt_attributes(const Value *V, unsigned Index) {
             << (T->isSized() ? F->getDataLayout().getTypeAllocSize(T).getKnownMinValue() : 0) << ", ";
         printType(Out, T);
         Out << ")\n";
+      } else if (A.hasAttribute(Attribute::Memory)) {
+        printNarrowerLocations(Out, A.getMemoryEffects());
       } else if (!A.isStringAttribute() || A.getKindAsString().contains("-math")) {
         Out << A.getAsString() << '\n';
       }
@@ -108,6 +127,8 @@ char *pegopt_operation_text(const Instruction *I) {
     }
     if (Call) {
       Out << " cc" << Call->getCallingConv();
+      if (Call->isMustTailCall() && Call->getFunction()->isVarArg())
+        Out << " forwards its variable arguments";
       for (const CallBase::BundleOpInfo &Bundle : Call->bundle_op_infos())
         Out << " [" << Bundle.Tag->getKey() << ' ' << Bundle.End - Bundle.Begin << ']';
       return;

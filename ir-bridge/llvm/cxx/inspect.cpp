@@ -49,7 +49,7 @@ bool pegopt_is_defined(const Value *V) {
 
 bool pegopt_must_progress(const Instruction *Exit) {
   const Function *F = Exit->getFunction();
-  MDNode *Loop = Exit->getMetadata(LLVMContext::MD_loop);
+  MDNode *Loop = Exit->getNumSuccessors() ? Exit->getMetadata(LLVMContext::MD_loop) : nullptr;
   return F->mustProgress() || (Loop && findOptionMDForLoopID(Loop, "llvm.loop.mustprogress"));
 }
 

@@ -27,7 +27,7 @@ bool needsNoFrame(Function &F) {
   for (BasicBlock &Block : F)
     for (Instruction &I : Block) {
       auto *Call = dyn_cast<CallInst>(&I);
-      bool SeesFrame = isa<IntrinsicInst>(I) && any_of(ArrayRef<StringRef>{"address", "sponentry", ".stack", ".local", ".va_"},
+      bool SeesFrame = isa<IntrinsicInst>(I) && any_of(ArrayRef<StringRef>{"address", "sponentry", ".stack", ".local", ".va_", ".eh.", ".swift."},
                                                       [&](StringRef Part) { return fixedCallee(&I)->getName().contains(Part); });
       if (isa<AllocaInst, InvokeInst, CallBrInst, IndirectBrInst>(I) || Block.hasAddressTaken() || SeesFrame ||
           (Call && (Call->isMustTailCall() || Call->hasFnAttr(Attribute::ReturnsTwice) || Call->hasOperandBundles())))

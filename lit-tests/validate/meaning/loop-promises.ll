@@ -56,3 +56,26 @@ x:
 !2 = distinct !{}
 !3 = distinct !{!3, !4}
 !4 = !{!"llvm.loop.parallel_accesses", !2}
+
+; The source can spin on the latch that promises nothing.
+define void @one_latch(i1 noundef %c) {
+e:
+  br label %l
+l:
+  br i1 %c, label %a, label %b
+a:
+  br label %l, !llvm.loop !100
+b:
+  br label %l
+}
+
+define void @one_latch.unproved(i1 noundef %c) {
+e:
+  br label %l
+l:
+  br label %l, !llvm.loop !102
+}
+
+!100 = distinct !{!100, !101}
+!102 = distinct !{!102, !101}
+!101 = !{!"llvm.loop.mustprogress"}

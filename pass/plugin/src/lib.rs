@@ -1,5 +1,6 @@
 //! The pegopt pass: a plugin for opt, clang and lld, and the library behind the `pegopt` command.
 
+mod allocator;
 mod explanation;
 mod host;
 mod options;
@@ -20,7 +21,3 @@ pub use pegopt_peg::Goal;
 pub use record::{Finding, Validation};
 pub use text::{decode, decode_text};
 pub use watch::Watcher;
-
-/// The graphs are many small objects. In a heap shared with a large module, the C library's allocator is slow on those.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

@@ -30,7 +30,8 @@ const PATIENT_STEPS: u64 = 3_200_000;
 /// What the budgets are multiplied by for [`Options::is_patient`].
 const PATIENCE: u64 = 8;
 /// Proofs recurse on terms, so they run on a stack of their own, which takes memory only as it is used.
-const STACK_BYTES: usize = 1 << 30;
+const STACK_BYTES: usize = 256 << 20;
+const STACK_BYTES_PER_VALUE: usize = 4 << 10;
 
 /// How to validate.
 #[derive(Clone, Copy, Debug, Default)]
@@ -98,7 +99,8 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
     let patience = if options.is_patient { PATIENCE } else { 1 };
     let is_hurried = options.prove_only && !options.is_patient;
     let steps = patience * (if is_hurried { 200_000 } else { 700_000 } + 400 * size as u64);
-    let in_lockstep = stacker::grow(STACK_BYTES, || {
+    let stack_bytes = STACK_BYTES + STACK_BYTES_PER_VALUE * size;
+    let in_lockstep = stacker::grow(stack_bytes, || {
         lockstep::prove([source, target], options.explain, steps / 2)
     });
     if let Some(steps) = in_lockstep {
@@ -115,7 +117,7 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
         [Ok(source), Ok(target)] => [source, target],
         [Err(error), _] | [_, Err(error)] => return Verdict::Unknown(error.to_string()),
     };
-    stacker::grow(STACK_BYTES, || {
+    stacker::grow(stack_bytes, || {
         let prove = |may_be_undef| {
             attempts::prove([&sides[0], &sides[1]], may_be_undef, options.explain, steps)
         };

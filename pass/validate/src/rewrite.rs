@@ -16,8 +16,10 @@ use crate::walk::prepare::inst;
 const MAX_PEELED: usize = 2000;
 
 /// Intrinsics that tell one frame from another.
-const FRAME_INTRINSICS: [&str; 7] = [
+const FRAME_INTRINSICS: [&str; 9] = [
     "va_",
+    "eh.",
+    "swift.",
     "returnaddress",
     "addressofreturnaddress",
     "frameaddress",

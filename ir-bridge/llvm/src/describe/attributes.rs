@@ -14,7 +14,7 @@ use super::{Describer, shim};
 use crate::shim::message;
 
 /// Attributes that say how to compile, and nothing about behaviour.
-const HINTS: [&str; 16] = [
+const HINTS: [&str; 15] = [
     "alwaysinline",
     "builtin",
     "cold",
@@ -30,11 +30,12 @@ const HINTS: [&str; 16] = [
     "optnone",
     "optsize",
     "uwtable",
-    "memory",
 ];
 
 /// Attributes that may be dropped. Any other that has no model must stay as it is.
-const PROMISES: [&str; 23] = [
+const PROMISES: [&str; 25] = [
+    "!memory",
+    "hiddenmemory",
     "nocreateundeforpoison",
     "allocalign",
     "allockind",

@@ -161,6 +161,14 @@ impl Describer<'_> {
         if self.never_unwinds && unsafe { !LLVMIsACallInst(call).is_null() } {
             contract.promises.insert("nounwind".into());
         }
+        // Only what the declaration promises is sure to hold wherever the call is made.
+        if contract.has("speculatable") && !attributes::keeps_to(&contract, declaration) {
+            contract.promises.remove("speculatable");
+        }
+        // It ends the lives of dynamic stack objects.
+        if callee.is_some_and(|callee| unsafe { name(callee) }.starts_with(b"llvm.stackrestore")) {
+            contract.promises.remove("nofree");
+        }
         let is_assumption = callee.is_some_and(|callee| unsafe { name(callee) } == b"llvm.assume");
         if !is_assumption && unsafe { LLVMGetNumOperandBundles(call) } > 0 {
             (contract.argument_memory, contract.hidden_memory, contract.other_memory) =

@@ -84,6 +84,8 @@ impl Loose {
 
     /// Replaces calls of the function itself, whose results it returns at once, by jumps to its start.
     pub fn recur(&mut self, calls: &[(Block, Value)]) {
+        // A block's own promise is about another loop. The function's is on every block, also those that return.
+        let must_progress = self.blocks.values().all(|block| block.data.must_progress);
         let params = self.params.clone();
         let leaves: Vec<Value> = params
             .iter()
@@ -106,6 +108,7 @@ impl Loose {
             self.blocks[block].steps.truncate(position);
             self.blocks[block].steps.push(Step::Assign(arguments.collect()));
             self.jump(block, start, &site);
+            self.blocks[block].data.must_progress = must_progress;
         }
     }
 }

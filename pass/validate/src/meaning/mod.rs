@@ -8,7 +8,7 @@
 mod float;
 mod promises;
 
-pub use float::is_nan;
+pub use float::{is_nan, with_fast_math};
 use pegopt_peg::model::{Inst, Layout, Meaning, Scalar};
 use pegopt_peg::{Flags, Op, Predicate};
 pub use promises::{apply_attributes, misaligned};

@@ -15,6 +15,11 @@ pub fn misaligned(terms: &Terms, address: Term, align: u64) -> Term {
     }
 }
 
+/// Whether a promise without a model is about the value alone, and makes poison of one that breaks it.
+fn makes_poison(promise: &str) -> bool {
+    ["nofpclass", "range", "!range"].iter().any(|name| promise.starts_with(name))
+}
+
 /// The value as it is after the promises about it, each of which makes poison or undefined behaviour.
 pub fn apply_attributes(
     machine: &mut impl Machine,
@@ -41,6 +46,10 @@ pub fn apply_attributes(
                 .ranges
                 .iter()
                 .filter_map(|list| list.iter().map(outside).reduce(|all, one| terms.and(all, one))),
+        );
+        let spoiling = attributes.promises.iter().filter(|promise| makes_poison(promise));
+        causes.extend(
+            spoiling.map(|promise| terms.named(&format!("breaks {promise}"), 1, [lane.bits])),
         );
         lane.poison = terms.any(causes);
 

@@ -91,6 +91,8 @@ impl<'a> World<'a> {
         seed: u64,
         options: Options,
     ) -> Option<World<'a>> {
+        (!function.contract.promises.iter().any(|promise| promise.starts_with('!')))
+            .then_some(())?;
         let mut rng = Rng::with_seed(seed);
         let (blocks, bases, params, bytes, results, recent, log) = Default::default();
         let (terms, is_hostile, calls_write) = (memory.terms, rng.bool(), rng.bool());

@@ -3,13 +3,15 @@
 use std::rc::Rc;
 
 use pegopt_peg::Value;
-use pegopt_peg::model::{Attributes, Call, Contract, IDEMPOTENT, Layout, Meaning, Scalar, Uses};
+use pegopt_peg::model::{
+    Attributes, Call, Contract, FastMath, IDEMPOTENT, Layout, Meaning, Scalar, Uses,
+};
 
 use super::Walker;
 use super::frame::new_promise_in;
 use super::prepare::{is_pure, may_write};
 use super::record::{Action, Event};
-use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes, varying};
+use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes, varying, with_fast_math};
 use crate::memory::{Area, Clobber, Storage};
 use crate::term::{BASE_WIDTH, Cases, Part, Symbol, Term};
 
@@ -96,12 +98,17 @@ impl Walker<'_, '_> {
         let is_idle = is_dropped
             && self.side.users[value].is_empty()
             && contract.promises.iter().any(|p| p.starts_with("allockind(\"alloc"));
+        let bits: Vec<Term> = args.iter().flatten().map(|lane| lane.bits).collect();
         let result = match self.library_result(call, &args, layout) {
             _ if self.is_last(value) => self.event(value, call, args, layout),
             Some(result) => {
                 if call.is_tail && self.shows_stack(&self.footprint(contract, &args).seen) {
                     let bases = args.iter().flatten().map(|lane| lane.base).take(args.len() - 1);
                     self.undefined(terms.named("on the stack", 1, bases), TAIL);
+                }
+                if contract.promises.iter().any(|promise| promise.starts_with('!')) {
+                    // The model knows nothing of metadata.
+                    self.pure_call(call, &args, layout);
                 }
                 [result].into_iter().collect()
             }
@@ -129,6 +136,7 @@ impl Walker<'_, '_> {
             self.undefined(Term::TRUE, "a call that is `noreturn` may return");
         }
         let result = returned.filter(|lanes| lanes.len() == result.len()).unwrap_or(result);
+        let result = self.with_call_flags(&bits, result, layout);
         // What is promised of the result holds only if there is one.
         let reach = self.state.reach;
         self.state.reach = terms.cases.and(reach, ways.first().copied().unwrap_or(Cases::ALL));
@@ -220,7 +228,7 @@ impl Walker<'_, '_> {
         let (terms, contract) = (self.terms, &call.contract);
         let name =
             (!may_write(contract) && call.name.is_some() && !contract.abi.contains("convergent"))
-                .then(|| format!("{contract:?}"))?;
+                .then(|| format!("{contract:?} {}", call.is_tail))?;
         let state = match contract.has(IDEMPOTENT) {
             true => [self.state.free; 2],
             false => [self.state.chains[0], self.last_writer()],
@@ -264,20 +272,14 @@ impl Walker<'_, '_> {
                     .map(move |promise| format!("{promise} of {index}"))
             })
             .collect();
-        promises
-            .extend(contract.promises.iter().filter(|_| !contract.has("speculatable")).cloned());
+        let may_break = |text: &&String| text.starts_with('!') || !contract.has("speculatable");
+        promises.extend(contract.promises.iter().filter(may_break).cloned());
         promises.extend(
             (!contract.has("speculatable"))
                 .then(|| format!("{:?}", (contract.argument_memory, contract.other_memory))),
         );
         promises.extend(
             (call.is_tail && !seen.is_empty() && self.shows_stack(&seen)).then(|| "tail".into()),
-        );
-        promises.extend(
-            (2..8)
-                .chain(0..2)
-                .filter(|bit| self.fast_math() >> bit & 1 == 1)
-                .map(|bit| format!("fast-math flag {bit}")),
         );
         for promise in promises {
             self.undefined(
@@ -294,8 +296,23 @@ impl Walker<'_, '_> {
         layout.lanes.iter().enumerate().map(lane).collect()
     }
 
-    fn fast_math(&self) -> u8 {
-        self.at.1.and_then(|value| self.side.inst(value)).map_or(0, |inst| inst.fast.bits())
+    fn fast_math(&self) -> FastMath {
+        let inst = self.at.1.and_then(|value| self.side.inst(value));
+        inst.map_or(FastMath::empty(), |inst| inst.fast)
+    }
+
+    /// A result after the call's fast-math flags. Whether one makes poison depends on the operands and the result.
+    fn with_call_flags(&mut self, operands: &[Term], mut lanes: Lanes, layout: &Layout) -> Lanes {
+        let (terms, fast) = (self.terms, self.fast_math());
+        for (lane, &(scalar, _)) in lanes.iter_mut().zip(&layout.lanes) {
+            let breaks = |flag| {
+                let values = operands.iter().copied().chain([lane.bits]);
+                terms.named(&format!("call breaks {flag:?}"), 1, values)
+            };
+            let poison = terms.any((fast - fast.loose()).iter().map(breaks).chain([lane.poison]));
+            *lane = with_fast_math(self, fast.loose(), &[], Lane { poison, ..*lane }, scalar);
+        }
+        lanes
     }
 
     /// The objects of the frame that may be among some areas.
@@ -308,7 +325,8 @@ impl Walker<'_, '_> {
     }
 
     pub(super) fn shows_stack(&self, seen: &[Area]) -> bool {
-        !self.stack_in(seen).is_empty()
+        let is_loose = self.source.has_loose_stack || self.side.has_loose_stack;
+        (is_loose && !seen.is_empty()) || !self.stack_in(seen).is_empty()
     }
 
     /// The run after the call at a time, given the run before it.
@@ -389,7 +407,7 @@ impl Walker<'_, '_> {
             };
             let context = self.context().within(cases);
             let adds_tail = call.is_tail && !other.is_tail && self.shows_stack(&event.seen);
-            let adds_math = self.fast_math() & !inst.fast.bits() != 0;
+            let adds_math = !inst.fast.contains(self.fast_math());
             let promise = new_promise_in(&other.contract, &call.contract, true)
                 .or(adds_tail.then(|| "tail".into()))
                 .or(adds_math.then(|| "fast-math".into()));

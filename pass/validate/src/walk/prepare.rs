@@ -17,6 +17,8 @@ pub struct Prepared<'a> {
     pub users: SecondaryMap<Value, Vec<(Value, usize)>>,
     /// For each value, a number for what it computes that is likely to survive a transformation.
     pub prints: SecondaryMap<Value, u64>,
+    /// Whether part of its frame is no stack object of the model: a dynamic `alloca`, or variable arguments.
+    pub has_loose_stack: bool,
 }
 
 /// The description of a value, unless it is a leaf, a join or plain control flow.
@@ -45,7 +47,14 @@ impl<'a> Prepared<'a> {
     pub fn new(function: &'a Function) -> Result<Prepared<'a>, TooDeep> {
         let scaffold = Scaffold::new(&function.cfg)?;
         let (position, users, prints) = Default::default();
-        let mut this = Prepared { function, scaffold, position, users, prints };
+        let has_loose_stack = function.insts.iter().any(|inst| match &inst.meaning {
+            Meaning::Call(call) => match &call.name {
+                Some(name) => name.starts_with("llvm.va_start"),
+                None => call.contract.abi.iter().any(|text| text.starts_with("alloca ")),
+            },
+            _ => false,
+        });
+        let mut this = Prepared { function, scaffold, position, users, prints, has_loose_stack };
         for (value, def) in &function.cfg.values {
             def.args
                 .iter()
@@ -149,7 +158,16 @@ impl<'a> Prepared<'a> {
             self.scaffold.loop_of(block) == Some(label)
                 && self.function.cfg.blocks.get(block).is_some_and(|block| block.must_progress)
         };
-        let all = self.scaffold.loops[label].must_progress;
+        // The scaffold takes a loop without an exit to promise nothing.
+        let (blocks, data) = (&self.function.cfg.blocks, &self.scaffold.loops[label]);
+        let mut back = blocks
+            .get(data.header)
+            .into_iter()
+            .flat_map(|header| &header.preds)
+            .filter(|&&from| self.span(label).contains(&self.position[from]))
+            .peekable();
+        let all = data.must_progress
+            || (back.peek().is_some() && back.all(|&from| blocks[from].must_progress));
         [all, all || self.scaffold.order[self.span(label)].iter().any(promises)]
     }
 
