@@ -1,6 +1,5 @@
 //! The pegopt pass: a plugin for opt, clang and lld, and the library behind the `pegopt` command.
 
-mod allocator;
 mod explanation;
 mod host;
 mod options;

@@ -3,10 +3,12 @@
 use std::time::Instant;
 
 use inkwell::values::FunctionValue;
-use pegopt_driver::guarded;
+use pegopt_driver::{MAX_INSTRUCTIONS, guarded};
 use pegopt_llvm::{Callees, describe};
 use pegopt_validate::{Options, Verdict, validate};
 use serde::{Deserialize, Serialize};
+
+use crate::scope::{Excluded, instruction_count};
 
 /// A verdict without its evidence, from best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -87,6 +89,11 @@ impl Validation {
         callees: &Callees,
         options: Options,
     ) -> Validation {
+        // Functions of one size are read even so, as they may be identical.
+        let [ours, theirs] = pair.map(instruction_count);
+        if ours != theirs && ours.max(theirs) > MAX_INSTRUCTIONS {
+            return Validation::unknown(name, &Excluded::TooLarge.to_string());
+        }
         Validation::with(name, |loops| {
             match pair.map(|function| describe(function, name, callees)) {
                 [Ok(source), Ok(target)] => {

@@ -30,9 +30,7 @@ impl Scope {
 
     pub fn admit(&mut self, function: FunctionValue) -> Result<(), Excluded> {
         self.admit_name(&function.get_name().to_string_lossy())?;
-        let mut instructions =
-            function.get_basic_block_iter().flat_map(|block| block.get_instructions());
-        instructions.nth(MAX_INSTRUCTIONS).map_or(Ok(()), |_| Err(Excluded::TooLarge))
+        (instruction_count(function) <= MAX_INSTRUCTIONS).then_some(()).ok_or(Excluded::TooLarge)
     }
 
     /// Counts a function. The last one within the limit is named on standard error, for whoever bisects.
@@ -50,4 +48,8 @@ impl Scope {
         }
         Ok(())
     }
+}
+
+pub(crate) fn instruction_count(function: FunctionValue) -> usize {
+    function.get_basic_block_iter().flat_map(|block| block.get_instructions()).count()
 }
