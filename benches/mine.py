@@ -33,7 +33,7 @@ class Build:
     sizes: Mapping[tuple[str, str], int]
     used: Mapping[tuple[str, str], list[str]]
     text_bytes: int
-    cpu_seconds: float
+    seconds: float
 
 
 @dataclass(frozen=True)
@@ -57,16 +57,15 @@ class Miner:
         flags: list[str | Path] = ["--size", "--axioms", axioms]
         flags += ["--disable=mined"] if "mined/" in MINED.read_text() else []
         sizes, used, objects, seconds = {}, {}, [], 0.0
-        # Built-in rules are not checked at each start, so that time does not count.
-        startup = run([self.pegopt, "opt", *flags, "/dev/null", "-o", out]).cpu_seconds
         for module in self.modules(name):
             stats = self.work / f"{name}-{label}-{module.stem}.jsonl"
-            command: Command = [self.pegopt, "opt", *flags, "--stats", stats, module, "-o", out]
-            seconds += run(command).cpu_seconds - startup
+            run([self.pegopt, "opt", *flags, "--threads=1", "--stats", stats, module, "-o", out])
             objects.append(llvm.compiled(out))
             for symbol, size in llvm.symbol_bytes(objects[-1]).items():
                 sizes[module.name, symbol] = size
             for record in read_stats(stats):
+                # Built-in rules are not checked at each start, so only the functions' time counts.
+                seconds += sum(record.ms.values()) / 1000
                 names = {axiom.split("/")[0] for axiom in record.used}
                 used[module.name, record.function] = sorted(names & rules.keys())
         return Build(sizes, used, llvm.text_bytes(objects), seconds)
@@ -109,7 +108,7 @@ def measure(context: script.Run) -> list[str]:
             "rules of the others": len(rules),
             "bytes that those save": gain,
             "of .text": percent(gain, before.text_bytes),
-            "time of the pass": f"{after.cpu_seconds / before.cpu_seconds:.2f}x",
+            "time of the pass": f"{after.seconds / before.seconds:.2f}x",
         }
 
     print_table("Mined rules", list(pool.map(row, names)))

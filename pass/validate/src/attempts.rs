@@ -75,7 +75,7 @@ pub fn prove(
     let mut search = Search {
         sides,
         frames,
-        prover: Prover::new(&memory, explain),
+        prover: Prover::new(&memory, source, explain),
         spreading,
         met_undef: false,
     };

@@ -98,10 +98,11 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
     }
     let patience = if options.is_patient { PATIENCE } else { 1 };
     let is_hurried = options.prove_only && !options.is_patient;
-    let steps = patience * (if is_hurried { 200_000 } else { 700_000 } + 400 * size as u64);
+    let steps = patience * (700_000 + 400 * size as u64);
+    let lockstep_steps = if is_hurried { 30_000 + 100 * size as u64 } else { steps / 2 };
     let stack_bytes = STACK_BYTES + STACK_BYTES_PER_VALUE * size;
     let in_lockstep = stacker::grow(stack_bytes, || {
-        lockstep::prove([source, target], options.explain, steps / 2)
+        lockstep::prove([source, target], options.explain, lockstep_steps)
     });
     if let Some(steps) = in_lockstep {
         return Verdict::Proved(steps);

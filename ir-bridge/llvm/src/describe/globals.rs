@@ -6,13 +6,14 @@ use inkwell::llvm_sys::core::*;
 use inkwell::module::Module;
 use pegopt_peg::model::Constant;
 
-use super::{Callees, Describer};
-use crate::shim::{list, name};
+use super::{Callees, Describer, shim};
+use crate::shim::{list, message, name};
 
 /// What tells one definition from another.
 #[derive(PartialEq)]
 struct Definition {
     is_thread_local: bool,
+    ty: String,
     /// The initial value, or what an alias stands for. An address is given by name.
     lanes: Vec<Constant>,
 }
@@ -40,6 +41,7 @@ fn definitions(module: &Module) -> BTreeMap<String, Definition> {
         }
         let definition = Definition {
             is_thread_local: unsafe { LLVMIsThreadLocal(global) } != 0,
+            ty: unsafe { message(shim::pegopt_type_text(LLVMTypeOf(value))) },
             lanes: lanes.into_iter().map(by_name).collect(),
         };
         all.insert(unsafe { name(global) }.escape_ascii().to_string(), definition);

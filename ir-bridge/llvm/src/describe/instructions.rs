@@ -343,7 +343,8 @@ impl Describer<'_> {
             let bundles: Vec<(String, usize)> = bundles.map(bundle).collect();
             // Whether memory can be read changes with time, so such an assumption must stay where it is.
             let is_timeless = !bundles.iter().any(|(tag, _)| tag.starts_with("dereferenceable"));
-            return is_timeless.then_some(Meaning::Assume(bundles));
+            let is_plain = contract.params[0].ranges.is_empty();
+            return (is_timeless && is_plain).then_some(Meaning::Assume(bundles));
         }
         let is_transfer =
             matches!(words[0], "memcpy" | "memmove" | "memset") && !words[1].starts_with("element");
@@ -351,9 +352,14 @@ impl Describer<'_> {
             param.noundef || !param.ranges.is_empty() || !param.promises.is_empty()
         };
         let is_plain = bundles.is_empty() && unsafe { !LLVMIsACallInst(call).is_null() };
-        if !is_plain
-            || (!is_transfer && words[0] != "lifetime" && contract.params.iter().any(promises))
-        {
+        // A transfer's model covers the attributes of its pointers, and a marker has its declaration's.
+        let pointers = match words[0] {
+            "memcpy" | "memmove" if is_transfer => 2,
+            "memset" if is_transfer => 1,
+            "lifetime" => 1,
+            _ => 0,
+        };
+        if !is_plain || contract.params[pointers..].iter().any(promises) {
             return None;
         }
         let integer =
@@ -377,7 +383,17 @@ impl Describer<'_> {
                     kind => Meaning::Copy([access(0), access(1)], kind == "memmove"),
                 }
             }
-            ["lifetime", which, ..] => Meaning::Lifetime(which == "start"),
+            ["lifetime", which, ..] => {
+                let (object, own) = (operand(call, 0), &contract.params[0]);
+                let is_static = unsafe {
+                    LLVMIsAAllocaInst(object).is_null() || shim::pegopt_static_size(object, &mut 0)
+                };
+                let demands = own.noundef
+                    || own.align > 1
+                    || own.dereferenceable > 0
+                    || own.dereferenceable_or_null > 0;
+                (is_static && !demands).then(|| Meaning::Lifetime(which == "start"))?
+            }
             ["donothing"] => Meaning::Nothing,
             ["expect", ..] => Meaning::Lanes(
                 (0..self.lane_count(unsafe { LLVMTypeOf(call) })).map(Some).collect(),

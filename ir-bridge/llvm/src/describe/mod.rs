@@ -16,7 +16,7 @@ use inkwell::llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
 use inkwell::llvm_sys::target::{LLVMByteOrder, LLVMByteOrdering, LLVMGetModuleDataLayout};
 use inkwell::module::Linkage;
 use inkwell::values::{AsValueRef, FunctionValue};
-use pegopt_peg::model::{Function, Global, TypeTag};
+use pegopt_peg::model::{Function, Global, Inst, Meaning, TypeTag};
 use rustc_hash::FxHashMap;
 
 pub use self::globals::changed_globals;
@@ -151,10 +151,17 @@ pub fn describe(
     let params =
         list(unsafe { LLVMGetFirstParam(raw) }, |param| unsafe { LLVMGetNextParam(param) });
     let blocks = lifted.blocks.values().map(|&block| unsafe { LLVMBasicBlockAsValue(block) });
+    let insts: Vec<Inst> =
+        lifted.kinds.examples.iter().map(|&inst| describer.instruction(inst)).collect();
+    // Only calls can break a promise about memory that the module cannot name.
+    let is_hidden = |inst: &Inst| matches!(&inst.meaning, Meaning::Call(call) if !call.contract.hidden_memory.is_empty());
+    if !insts.iter().any(is_hidden) {
+        contract.promises.retain(|promise| !promise.starts_with("hiddenmemory"));
+    }
     Ok(Function {
         name: function.get_name().to_string_lossy().into(),
         signature: constants::type_text(unsafe { LLVMGlobalGetValueType(raw) }),
-        insts: lifted.kinds.examples.iter().map(|&inst| describer.instruction(inst)).collect(),
+        insts,
         symbols: lifted.symbols.iter().map(|&symbol| describer.constant(symbol)).collect(),
         layouts: lifted.types.others.iter().map(|&ty| describer.layout(ty)).collect(),
         contract,

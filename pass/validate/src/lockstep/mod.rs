@@ -120,7 +120,7 @@ fn in_one_shape(
             blocks: &blocks,
             unborn,
             values: Values::new(sides, &blocks, &memory).ok_or(Vec::new())?,
-            prover: Prover::new(&memory, explain),
+            prover: Prover::new(&memory, sides[SOURCE], explain),
             verdicts,
             definite,
             assumed,
@@ -253,9 +253,10 @@ impl Lockstep<'_> {
         let terms = self.prover.terms;
         let owed: Vec<Term> = theirs.iter().map(|lane| lane.poison).collect();
         let broken = site.map_or(Vec::new(), |block| self.broken(block, &owed));
-        let context = context(terms, Cases::ALL, &broken);
+        let (context, is_whole) =
+            (context(terms, Cases::ALL, &broken), self.prover.is_whole(&ours));
         ours.iter().zip(&theirs).all(|(&own, &other)| {
-            let refines = |prover: &mut Prover| prover.refines(own, other, &context);
+            let refines = |prover: &mut Prover| prover.refines_part(own, other, is_whole, &context);
             log::trace!(
                 "{:#?}",
                 [own, other].map(|lane| [lane.bits, lane.poison].map(|part| terms.show(part, 5)))

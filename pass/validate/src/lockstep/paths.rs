@@ -200,9 +200,7 @@ impl Lockstep<'_> {
         }
         let context = context(terms, care, &broken);
         let prove = |prover: &mut crate::prove::Prover| match claim {
-            Claim::Refines(..) => {
-                ours.iter().zip(&theirs).all(|(&a, &b)| prover.refines(a, b, &context))
-            }
+            Claim::Refines(..) => prover.refines_all(&ours, &theirs, &context),
             Claim::Definite(_, is_true) => {
                 let Lane { bits, poison, undef, .. } = theirs[0];
                 let fails = if is_true { terms.not(bits) } else { Term::FALSE };

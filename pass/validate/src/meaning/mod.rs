@@ -335,7 +335,7 @@ fn gep(
         let count =
             if is_field { terms.constant(width, 1) } else { terms.resize(index.bits, width, true) };
         let offset = terms.scale(count, bytes.into());
-        if terms.number(offset) == Some(0) && terms.word(count).is_some() {
+        if terms.number(index.bits) == Some(0) {
             continue;
         }
         if terms.width(index.bits) > width {

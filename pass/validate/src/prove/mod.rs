@@ -16,13 +16,16 @@ use std::rc::Rc;
 use facts::Facts;
 pub use facts::{Fact, Lookahead};
 pub use invariants::Induction;
-use pegopt_peg::Word;
+use pegopt_peg::model::Function;
+use pegopt_peg::{Op, Word};
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::meaning::{Lane, undef_sources};
 use crate::memory::{Area, Memory};
-use crate::term::{Cases, Kind, Term, Terms};
+use crate::term::{Cases, Kind, Symbol, Term, Terms};
+use crate::walk::prepare::keeps_lanes_apart;
 
 /// Where in the target's run an obligation arises, and what may be assumed there.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -73,6 +76,8 @@ pub struct Prover<'a> {
     facts: Facts,
     /// Whether the solver may be asked.
     pub thorough: bool,
+    /// Whether no lane of a vector of the source has anything to do with another.
+    lanes_are_apart: bool,
     /// How many of the levels of queries are used.
     levels: usize,
     inductions: Vec<Induction>,
@@ -95,7 +100,7 @@ pub struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    pub fn new(memory: &'a Memory<'a>, explain: bool) -> Prover<'a> {
+    pub fn new(memory: &'a Memory<'a>, source: &Function, explain: bool) -> Prover<'a> {
         let (facts, agreements, memories, widened, answers, mismatch, open, hints) =
             Default::default();
         let (terms, steps) = (memory.terms, explain.then(Vec::new));
@@ -104,6 +109,7 @@ impl<'a> Prover<'a> {
             memory,
             facts,
             thorough: true,
+            lanes_are_apart: keeps_lanes_apart(source),
             levels: solver::LEVELS.len(),
             inductions: Vec::new(),
             strengthened: FxHashSet::default(),
@@ -148,8 +154,30 @@ impl<'a> Prover<'a> {
         result
     }
 
-    /// Whether the target's value may stand for the source's.
+    /// Whether the target's lane, or bytes, may stand for the source's.
     pub fn refines(&mut self, source: Lane, target: Lane, context: &Context) -> bool {
+        self.refines_part(source, target, false, context)
+    }
+
+    /// The same for all lanes of a value.
+    pub fn refines_all(&mut self, source: &[Lane], target: &[Lane], context: &Context) -> bool {
+        let is_whole = self.is_whole(source);
+        source.iter().zip(target).all(|(&a, &b)| self.refines_part(a, b, is_whole, context))
+    }
+
+    /// Whether each lane of a value of the source counts as a value of its own.
+    pub fn is_whole(&self, source: &[Lane]) -> bool {
+        source.len() == 1 || self.lanes_are_apart
+    }
+
+    /// Unless it is a whole value, the other parts may come from the same undef, which is then not resolved for this one alone.
+    pub fn refines_part(
+        &mut self,
+        source: Lane,
+        target: Lane,
+        is_whole: bool,
+        context: &Context,
+    ) -> bool {
         if source == target || source.poison == Term::TRUE {
             return true;
         }
@@ -162,6 +190,7 @@ impl<'a> Prover<'a> {
             Context { unless, loads_agree: loads_agree && context.loads_agree, ..context.clone() };
         // The source may resolve its literal undefs as it likes, if that makes it no more poisonous.
         let is_free = source.undef != Term::FALSE
+            && (is_whole || self.is_bare_undef(source.bits))
             && source.poison == self.memory.resolve_undef(source.poison, 0);
         let resolved = |this: &mut Self, bits| {
             let chosen = this.memory.resolve_undef(source.bits, bits);
@@ -171,6 +200,24 @@ impl<'a> Prover<'a> {
             || (is_free && (resolved(self, 0) || resolved(self, u128::MAX))))
             && (source.poison == target.poison || self.never(target.poison, &context))
             && self.same_base(source, target, &context)
+    }
+
+    /// Whether each bit is an undef's own, or else is the same whatever the undefs are.
+    fn is_bare_undef(&self, bits: Term) -> bool {
+        let (terms, node) = (self.terms, self.terms.node(bits));
+        terms.budget.spend(1);
+        let is_undef = |leaf: &Term| terms.kind(*leaf) == Kind::Apply(Symbol::Undef);
+        let is_fixed = |term: Term| !terms.leaves(term).iter().any(is_undef);
+        match node.kind {
+            _ if is_undef(&bits) || is_fixed(bits) => true,
+            Kind::Choice => {
+                node.args[1..].iter().all(|&arm| self.is_bare_undef(arm)) && is_fixed(node.args[0])
+            }
+            Kind::Op(Op::Trunc | Op::Zext | Op::Lshr) => {
+                self.is_bare_undef(node.args[0]) && node.args[1..].iter().all(|&arg| is_fixed(arg))
+            }
+            _ => false,
+        }
     }
 
     /// An undef, an integer and a null pointer give access to nothing in particular.

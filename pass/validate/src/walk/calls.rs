@@ -326,7 +326,10 @@ impl Walker<'_, '_> {
 
     pub(super) fn shows_stack(&self, seen: &[Area]) -> bool {
         let is_loose = self.source.has_loose_stack || self.side.has_loose_stack;
-        (is_loose && !seen.is_empty()) || !self.stack_in(seen).is_empty()
+        let is_local = |&base: &Term| self.memory.object(base).is_some_and(|o| o.is_on_stack());
+        seen.iter()
+            .any(|area| is_loose || self.memory.roots(area.base).objects.iter().any(is_local))
+            || !self.stack_in(seen).is_empty()
     }
 
     /// The run after the call at a time, given the run before it.
@@ -360,9 +363,7 @@ impl Walker<'_, '_> {
         layout: &Layout,
     ) -> Lanes {
         let (terms, memory, time) = (self.terms, self.memory, self.tick());
-        let Footprint { seen, clobber, captures } = self.footprint(&call.contract, &args);
-        let clobbers = captures || !clobber.areas.is_empty();
-        memory.set_clobber(time, clobber);
+        let Footprint { seen, mut clobber, captures } = self.footprint(&call.contract, &args);
         let unknown = |(index, &(scalar, _)): (u32, &(Scalar, u64))| {
             Lane::unknown(scalar, memory.may_be_undef, |part, width| {
                 terms.apply(Symbol::Input { time, index, part }, width, [])
@@ -377,7 +378,11 @@ impl Walker<'_, '_> {
                 [],
             );
             memory.declare(pointer.base, pointer.bits, Storage::Fresh, tracked);
+            // The callee may have filled it, with any pointer that it knows.
+            clobber.areas.push(Area::whole(pointer.base));
         }
+        let clobbers = captures || !clobber.areas.is_empty();
+        memory.set_clobber(time, clobber);
         let action = Action::Call { call: value, args, result: result.clone(), clobbers };
         self.record.add_event(terms, Event { time, action, before: self.state.clone(), seen });
         self.state = self.after_call(self.state.clone(), time, &call.contract, clobbers);

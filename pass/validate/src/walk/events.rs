@@ -92,13 +92,13 @@ impl Walker<'_, '_> {
         context: &Context,
         why: Arguments,
     ) {
-        let context = &self.apart(context.care);
+        let (context, is_whole) = (&self.apart(context.care), self.prover.is_whole(source));
         for (&source, &target) in
             source.iter().zip(target).filter(|(source, target)| source != target)
         {
             self.prover.open = None;
             let proved = self.failure.is_some()
-                || self.prover.refines(source, target, context)
+                || self.prover.refines_part(source, target, is_whole, context)
                 || self.settle_freeze(source, target, context);
             self.owe(proved, context, why);
         }

@@ -17,7 +17,7 @@ pub struct Prepared<'a> {
     pub users: SecondaryMap<Value, Vec<(Value, usize)>>,
     /// For each value, a number for what it computes that is likely to survive a transformation.
     pub prints: SecondaryMap<Value, u64>,
-    /// Whether part of its frame is no stack object of the model: a dynamic `alloca`, or variable arguments.
+    /// Whether part of its frame is no stack object of the model: a dynamic `alloca`, or arguments on the stack.
     pub has_loose_stack: bool,
 }
 
@@ -43,17 +43,38 @@ pub fn is_pure(contract: &Contract) -> bool {
         && !contract.abi.contains("convergent")
 }
 
+/// Whether each instruction that gives several lanes makes each from the same lane of its operands alone.
+pub fn keeps_lanes_apart(function: &Function) -> bool {
+    let values = &function.cfg.values;
+    let lanes = |value: Value| match values[value].ty {
+        Type::Other { id, .. } => function.layouts[id as usize].lanes.len(),
+        _ => 1,
+    };
+    values.iter().filter(|&(value, _)| lanes(value) > 1).all(|(value, def)| {
+        inst(function, value).is_none_or(|inst| {
+            matches!(
+                inst.meaning,
+                Meaning::Integer(..) | Meaning::Float(_) | Meaning::FloatCompare(_)
+            ) && def.args.iter().all(|&arg| lanes(arg) == lanes(value))
+        })
+    })
+}
+
 impl<'a> Prepared<'a> {
     pub fn new(function: &'a Function) -> Result<Prepared<'a>, TooDeep> {
         let scaffold = Scaffold::new(&function.cfg)?;
         let (position, users, prints) = Default::default();
-        let has_loose_stack = function.insts.iter().any(|inst| match &inst.meaning {
-            Meaning::Call(call) => match &call.name {
-                Some(name) => name.starts_with("llvm.va_start"),
-                None => call.contract.abi.iter().any(|text| text.starts_with("alloca ")),
-            },
-            _ => false,
-        });
+        let mut conventions = function.contract.params.iter().flat_map(|param| &param.abi);
+        let is_passed = conventions
+            .any(|text| text.starts_with("inalloca") || text.starts_with("preallocated"));
+        let has_loose_stack = is_passed
+            || function.insts.iter().any(|inst| match &inst.meaning {
+                Meaning::Call(call) => match &call.name {
+                    Some(name) => name.starts_with("llvm.va_start"),
+                    None => call.contract.abi.iter().any(|text| text.starts_with("alloca ")),
+                },
+                _ => false,
+            });
         let mut this = Prepared { function, scaffold, position, users, prints, has_loose_stack };
         for (value, def) in &function.cfg.values {
             def.args
@@ -238,6 +259,8 @@ impl<'a> Prepared<'a> {
                     self.meaning(user),
                     Some(Meaning::Gep { .. } | Meaning::Integer(Op::Phi, _) | Meaning::Freeze)
                 )
+                || (matches!(values[user].ty, Type::Ptr { .. })
+                    && matches!(self.meaning(user), Some(Meaning::Call(call)) if is_pure(&call.contract)))
         };
         self.all_uses(pointer, derives, |user, index| match self.meaning(user) {
             Some(Meaning::Store(_)) if index == 0 => {
@@ -251,7 +274,6 @@ impl<'a> Prepared<'a> {
             Some(Meaning::Call(call)) => {
                 !is_pure(&call.contract)
                     || call.contract.params.get(index).is_some_and(|p| p.uncaptured)
-                    || { matches!(values[user].ty, Type::Ptr { .. }) }
             }
             Some(
                 Meaning::Store(_)
