@@ -42,15 +42,9 @@ def share_at_least(what: str, part: int, whole: int, limit: float) -> Target:
 def targets(
     trials: Sequence[Trial], o2_seconds: Mapping[str, float], parameters: Sequence[str]
 ) -> Iterator[Target]:
-    """Each target for which these trials give a figure. Other efforts than the default have few."""
-    if "effort=max" in parameters:
-        return
+    """Each target for which these trials give a figure."""
+    cpu_limit = FAST_CPU_RATIO if "effort=fast" in parameters else CPU_RATIO
     for mode, group in report.by_mode(trials).items():
-        cpu = f"{mode}: CPU time relative to opt -O2"
-        if "effort=fast" in parameters:
-            if o2_seconds:
-                yield at_most(cpu, report.cpu_ratio(group, o2_seconds), FAST_CPU_RATIO, digits=2)
-            continue
         if mode == "roundtrip":
             yield from _roundtrip(group)
         elif changes := report.candidates(group):
@@ -64,7 +58,8 @@ def targets(
                 f"{mode}: executed ratio", executed, EXECUTED_RATIO, WORST_EXECUTED_RATIO
             )
         if o2_seconds:
-            yield at_most(cpu, report.cpu_ratio(group, o2_seconds), CPU_RATIO, digits=2)
+            ratio = report.cpu_ratio(group, o2_seconds)
+            yield at_most(f"{mode}: CPU time relative to opt -O2", ratio, cpu_limit, digits=2)
         if sqlite := [trial for trial in group if trial.subject.name == "sqlite"]:
             peak = report.peak_mib(sqlite)
             yield at_most(f"{mode}: peak MiB on sqlite", peak, SQLITE_MIB, digits=0)
