@@ -6,8 +6,9 @@ use inkwell::llvm_sys::core::*;
 use inkwell::module::Module;
 use pegopt_peg::model::Constant;
 
-use super::{Callees, Describer, shim};
-use crate::shim::{list, message, name};
+use super::constants::type_text;
+use super::{Callees, Describer};
+use crate::shim::{list, name};
 
 /// What tells one definition from another.
 #[derive(PartialEq)]
@@ -41,7 +42,7 @@ fn definitions(module: &Module) -> BTreeMap<String, Definition> {
         }
         let definition = Definition {
             is_thread_local: unsafe { LLVMIsThreadLocal(global) } != 0,
-            ty: unsafe { message(shim::pegopt_type_text(LLVMTypeOf(value))) },
+            ty: type_text(unsafe { LLVMTypeOf(value) }),
             lanes: lanes.into_iter().map(by_name).collect(),
         };
         all.insert(unsafe { name(global) }.escape_ascii().to_string(), definition);
