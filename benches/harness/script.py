@@ -100,14 +100,13 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_plugin_option(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--plugin", type=Path, default=PLUGIN, help="default: target/release/libpegopt.so")
+    default = "default: $PEGOPT_PLUGIN, or else target/release/libpegopt.so"
+    parser.add_argument("--plugin", type=Path, default=PLUGIN, help=default)
 
 
 def add_pegopt_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--pegopt", type=Path, default=PEGOPT, help="default: target/release/pegopt"
-    )
+    default = "default: $PEGOPT_COMMAND, or else target/release/pegopt"
+    parser.add_argument("--pegopt", type=Path, default=PEGOPT, help=default)
 
 
 def add_library_option(

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from harness import cache
 from harness.libraries import CORPUS
-from harness.paths import BENCHES, CACHE
+from harness.paths import BENCHES, TARGET
 from harness.process import run
 
 TOOL = BENCHES / "wasm"
@@ -54,7 +54,7 @@ def clif(name: str) -> Path:
         parts = out / "parts"
         parts.mkdir()
         cargo: list[str | Path] = ["cargo", "run", "--quiet", "--release", "--locked", "--jobs=1"]
-        cargo += ["--manifest-path", TOOL / "Cargo.toml", "--target-dir", CACHE.parent / "wasm"]
+        cargo += ["--manifest-path", TOOL / "Cargo.toml", "--target-dir", TARGET / "bench/wasm"]
         run([*cargo, wasm, parts])
         files = sorted(parts.iterdir())
         texts = [file.read_text() for file in files if "--function" in file.name]
