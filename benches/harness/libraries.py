@@ -3,10 +3,10 @@
 import functools
 from pathlib import Path
 
-from harness import cache, llvm
+from harness import cache, crates, llvm
 from harness.llvm import Variant
 from harness.paths import BENCHES
-from harness.process import Command, run
+from harness.process import run
 from harness.subject import Subject
 
 CORPUS = BENCHES / "corpus"
@@ -23,14 +23,12 @@ CRATES = {
 
 
 @functools.cache
-def _captured(*triple: str) -> Path:
-    script = CORPUS / "capture"
-    key: Command = [script, CORPUS / "Cargo.toml", CORPUS / "Cargo.lock", *triple]
-    return cache.directory(key, lambda out: run([script, out, *triple]))
+def _captured(*, debug: bool = False) -> Path:
+    return crates.captured(CORPUS, [str(Variant(level, debug)) for level in llvm.LEVELS])
 
 
 def _unoptimized(name: str, variant: Variant) -> list[Path]:
-    return sorted((_captured() / str(variant) / CRATES[name]).glob("*.bc"))
+    return sorted((_captured(debug=variant.debug) / str(variant) / CRATES[name]).glob("*.bc"))
 
 
 def front_end(name: str) -> list[Path]:
@@ -40,7 +38,8 @@ def front_end(name: str) -> list[Path]:
 
 def small_modules(name: str, triple: str | None) -> list[Path]:
     """The library's files after opt -Oz, for another target if one is named."""
-    folder = (_captured(triple) if triple else _captured()) / "Oz" / CRATES[name]
+    captured = crates.captured(CORPUS, ["Oz"], triple) if triple else _captured()
+    folder = captured / "Oz" / CRATES[name]
     return [llvm.optimized(module, "Oz") for module in sorted(folder.glob("*.bc"))]
 
 

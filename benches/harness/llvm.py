@@ -8,6 +8,9 @@ from pathlib import Path
 from harness import cache
 from harness.process import BenchError, Command, attempt, run
 
+# The optimization levels at which programs are built.
+LEVELS = ("O2", "Os", "Oz")
+
 
 @dataclass(frozen=True)
 class Variant:

@@ -1,10 +1,8 @@
 """The corpus as the CLIF that Wasmtime makes of it."""
 
-import functools
-import json
 from pathlib import Path
 
-from harness import cache
+from harness import cache, crates
 from harness.libraries import CORPUS
 from harness.paths import BENCHES, TARGET
 from harness.process import run
@@ -29,20 +27,11 @@ CLANG = [
 ]
 
 
-@functools.cache
-def _crates() -> dict[str, Path]:
-    manifest = CORPUS / "Cargo.toml"
-    listed = run(
-        ["cargo", "metadata", "--locked", "--format-version=1", "--manifest-path", manifest]
-    )
-    packages = json.loads(listed.stdout)["packages"]
-    return {package["name"]: Path(package["manifest_path"]).parent for package in packages}
-
-
 def module(name: str) -> Path:
     """The library after clang -O2, with the C library as imports."""
     crate, pattern = SOURCES[name]
-    files = sorted(file for file in _crates()[crate].glob(pattern) if file.stem not in PROGRAMS)
+    folder = crates.sources(CORPUS)[crate]
+    files = sorted(file for file in folder.glob(pattern) if file.stem not in PROGRAMS)
     return cache.product(f"{name}.wasm", [*CLANG, "-I", TOOL / "include", *files])
 
 
