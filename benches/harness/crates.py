@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from harness import cache
+from harness.llvm import LEVELS, Variant
 from harness.paths import BENCHES
 from harness.process import Command, run
 
@@ -25,3 +26,8 @@ def captured(package: Path, variants: Sequence[str], *triple: str) -> Path:
     arguments = [" ".join(variants), *triple]
     key: Command = [CAPTURE, package / "Cargo.toml", package / "Cargo.lock", *arguments]
     return cache.directory(key, lambda out: run([CAPTURE, out, package, *arguments]))
+
+
+def captured_levels(package: Path, *, debug: bool) -> Path:
+    """Like `captured`, for this machine at every optimization level."""
+    return captured(package, [str(Variant(level, debug)) for level in LEVELS])

@@ -1,6 +1,5 @@
 """The corpus: five C libraries, each with a workload."""
 
-import functools
 from pathlib import Path
 
 from harness import cache, crates, llvm
@@ -22,9 +21,8 @@ CRATES = {
 }
 
 
-@functools.cache
 def _captured(*, debug: bool = False) -> Path:
-    return crates.captured(CORPUS, [str(Variant(level, debug)) for level in llvm.LEVELS])
+    return crates.captured_levels(CORPUS, debug=debug)
 
 
 def _unoptimized(name: str, variant: Variant) -> list[Path]:

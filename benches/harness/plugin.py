@@ -26,6 +26,10 @@ class Record:
     ms: dict[str, float]
 
     @property
+    def changed(self) -> bool:
+        return self.outcome in ("improved", "rebuilt")
+
+    @property
     def saving(self) -> int:
         return (self.cost_before or 0) - (self.cost_after or 0)
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from harness.plugin import OUTCOMES, Record
 from harness.reasons import commonest
 from harness.table import Row, percent, print_table
-from harness.trial import CHECKS, LEVELS, Change, Trial
+from harness.trial import CHECKS, MODES, Change, Trial
 
 
 def by_mode(trials: Sequence[Trial]) -> dict[str, list[Trial]]:
@@ -61,7 +61,7 @@ def outcome_cells(records: Sequence[Record]) -> Row:
 def print_report(trials: Sequence[Trial], o2_seconds: Mapping[str, float]) -> None:
     """`o2_seconds` has the time of `opt -O2` for each subject, or is empty."""
     for mode, group in by_mode(trials).items():
-        title = f"pegopt<{mode}> after -{LEVELS[mode]}"
+        title = f"pegopt<{MODES[mode].parameter}> after -{MODES[mode].level}"
         parts = {trial.subject.name: [trial] for trial in group} | {"total": group}
         print_table(f"{title}: functions", [_functions(*part) for part in parts.items()])
         print_table(f"{title}: code", [*(_code(*part) for part in parts.items()), _means(group)])
@@ -159,4 +159,6 @@ def _skipped(trials: Sequence[Trial]) -> list[Row]:
 
 
 def _checks(trial: Trial) -> Row:
-    return {"trial": trial} | {check: trial.passed.get(check, "not run") for check in CHECKS}
+    changed = sum(record.changed for record in trial.records)
+    counts = {"trial": trial, "functions": len(trial.records), "functions changed": changed}
+    return counts | {check: trial.passed.get(check, "not run") for check in CHECKS}

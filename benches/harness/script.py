@@ -16,7 +16,7 @@ from harness.libraries import CRATES
 from harness.paths import PEGOPT, PLUGIN, RUNS
 from harness.plugin import Plugin
 from harness.process import BenchError
-from harness.trial import LEVELS, Plan
+from harness.trial import MODES, Plan
 
 FAILURE_LINES = 16
 
@@ -50,7 +50,7 @@ class Context(Run):
         """The plan that the options of `add_trial_options` ask for."""
         return Plan(
             self.plugin,
-            modes=[mode for mode in LEVELS if mode in self.options.modes],
+            modes=[mode for mode in MODES if mode in self.options.modes],
             debug=self.includes("debug"),
             determinism=self.includes("determinism"),
             callgrind=self.options.callgrind,
@@ -123,12 +123,18 @@ def add_library_option(
     )
 
 
+def add_prepare_option(parser: argparse.ArgumentParser) -> None:
+    purpose = "check nothing; only fill the cache with the builds that do not use the plugin"
+    parser.add_argument("--prepare", action="store_true", help=purpose)
+
+
 def add_trial_options(parser: argparse.ArgumentParser, more_steps: Iterable[str] = ()) -> None:
     steps = ["debug", "determinism", *more_steps]
     add = parser.add_argument
-    add("--modes", nargs="+", choices=LEVELS, default=LEVELS, help="default: all")
+    add("--modes", nargs="+", choices=MODES, default=MODES, help="default: all")
     add("--skip", nargs="+", choices=steps, default=[], help="slow steps to leave out")
     add("--quick", action="store_true", help="skip all of the slow steps")
+    add_prepare_option(parser)
     add(
         "--callgrind",
         action="store_true",
@@ -162,7 +168,8 @@ def execute(parser: argparse.ArgumentParser, measure: Callable[[Run], list[str]]
 
     for failure in failures:
         _print_failure(failure)
-    print(f"\n{len(failures)} FAILED." if failures else "\nAll passed.")
+    success = "The cache is filled." if vars(options).get("prepare") else "All passed."
+    print(f"\n{len(failures)} FAILED." if failures else f"\n{success}")
     if failures or options.keep:
         print(f"The files are in {work}")
     else:

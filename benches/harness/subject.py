@@ -15,12 +15,22 @@ WORKLOAD_SECONDS = 20
 
 @dataclass(frozen=True)
 class Subject:
-    """`modules` gives the optimized bitcode; `linker` is a command that lacks only its objects."""
+    """`modules` gives the optimized bitcode; `linker` is a command that lacks only its objects.
+
+    `evidence` and `noise` are regular expressions. The output of the build without the pass must
+    match `evidence`, which shows that the program did its work. `noise` matches the parts of the
+    output that vary from run to run, which are left out of the comparison.
+    """
 
     name: str
     modules: Callable[[Variant], list[Path]]
     linker: Command
     arguments: Command = ()
+    evidence: str = "."
+    noise: str | None = None
+
+    def repeatable(self, output: str) -> str:
+        return re.sub(self.noise, "", output) if self.noise else output
 
     def workload(self, objects: Sequence[Path]) -> Command:
         """The command that runs the program made of `objects`."""

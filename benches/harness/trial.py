@@ -1,6 +1,7 @@
 """One subject through one mode of the pass, checked against the same build without the pass."""
 
 import itertools
+import re
 import shutil
 import sys
 from collections import Counter
@@ -17,9 +18,23 @@ from harness.process import BenchError, Command, Finished, run, shell_line
 from harness.subject import Subject, executed_instructions, results
 from harness.timing import least_wall_seconds
 
-# Each mode of the pass, and the pipeline that it follows.
-LEVELS = {"roundtrip": "O2", "speed": "O2", "size": "Oz"}
-CHECKS = ("verifier", "stats", "results", "identical")
+CHECKS = ("verifier", "stats", "changed", "results", "identical")
+
+
+@dataclass(frozen=True)
+class Mode:
+    """A parameter of the pass, and the level of the pipeline that the pass follows."""
+
+    parameter: str
+    level: str
+
+
+MODES = {
+    "roundtrip": Mode("roundtrip", "O2"),
+    "speed": Mode("speed", "O2"),
+    "size-Os": Mode("size", "Os"),
+    "size": Mode("size", "Oz"),
+}
 
 
 @dataclass(frozen=True)
@@ -62,6 +77,10 @@ class Trial:
     executed: Change | None = None
     wall_microseconds: Change | None = None
 
+    @property
+    def variant(self) -> Variant:
+        return Variant(MODES[self.mode].level, self.debug)
+
     def __str__(self) -> str:
         return f"{self.subject.name}-{self.mode}{'-g' * self.debug}"
 
@@ -89,17 +108,43 @@ def run_trials(subjects: Sequence[Subject], plan: Plan, work: Path, pool: Execut
             shutil.rmtree(directory)
         return trial
 
+    return list(pool.map(conduct, _planned(subjects, plan)))
+
+
+def prepare_trials(subjects: Sequence[Subject], plan: Plan, pool: Executor) -> None:
+    """Fill the cache with every part of the plan's trials that does not depend on the plugin."""
+
+    def prepare(trial: Trial) -> None:
+        modules = trial.subject.modules(trial.variant)
+        for module in modules:
+            llvm.function_sizes(module)
+        _baseline(trial.subject, modules)
+        print(f"{trial}: prepared", file=sys.stderr)
+
+    list(pool.map(prepare, _planned(subjects, plan)))
+
+
+def _planned(subjects: Sequence[Subject], plan: Plan) -> Iterator[Trial]:
     debug = [False, True] if plan.debug else [False]
-    choices = itertools.product(subjects, plan.modes, debug)
-    return list(pool.map(conduct, itertools.starmap(Trial, choices)))
+    return itertools.starmap(Trial, itertools.product(subjects, plan.modes, debug))
+
+
+def _baseline(subject: Subject, modules: Sequence[Path]) -> tuple[list[Path], str]:
+    """The objects of the build without the pass, and what that build prints."""
+    objects = [llvm.compiled(llvm.rewritten(module)) for module in modules]
+    workload = subject.workload(objects)
+    expected = subject.repeatable(cache.text(workload, lambda: results(workload)))
+    if not re.search(subject.evidence, expected):
+        raise BenchError(f"no /{subject.evidence}/ in the output of {shell_line(workload)}")
+    return objects, expected
 
 
 def _conduct(trial: Trial, plan: Plan, directory: Path) -> None:
     def apply_pass(module: Path, output: Path) -> Finished:
-        flags = plan.plugin.opt_flags(output.with_suffix(".jsonl"), trial.mode)
+        flags = plan.plugin.opt_flags(output.with_suffix(".jsonl"), MODES[trial.mode].parameter)
         return run(["opt-22", *flags, module, "-o", output])
 
-    modules = trial.subject.modules(Variant(LEVELS[trial.mode], trial.debug))
+    modules = trial.subject.modules(trial.variant)
     outputs = {module: directory / module.name for module in modules}
 
     with trial.check("verifier"):
@@ -120,18 +165,19 @@ def _conduct(trial: Trial, plan: Plan, directory: Path) -> None:
                 if again.read_bytes() != output.read_bytes():
                     raise BenchError(f"{output} and {again} differ")
 
-    baseline_objects = [llvm.compiled(llvm.rewritten(module)) for module in modules]
-    baseline = trial.subject.workload(baseline_objects)
-    expected = cache.text(baseline, lambda: results(baseline))
-    if not expected:
-        raise BenchError(f"the workload prints nothing to compare: {shell_line(baseline)}")
+    with trial.check("changed"):
+        if not any(record.changed for record in trial.records):
+            raise BenchError("the pass changed no function, so the other checks say nothing")
+
+    baseline_objects, expected = _baseline(trial.subject, modules)
 
     with trial.check("results"):
         objects = [llvm.compiled(output) for output in outputs.values()]
         trial.text = Change(llvm.text_bytes(baseline_objects), llvm.text_bytes(objects))
         workload = trial.subject.workload(objects)
-        _compare(workload, expected)
+        _compare(workload, expected, trial.subject.repeatable(results(workload)))
         if plan.callgrind and trial.mode == "speed" and not trial.debug:
+            baseline = trial.subject.workload(baseline_objects)
             trial.executed = Change(*map(executed_instructions, (baseline, workload)))
             seconds = least_wall_seconds([baseline, workload], 7)
             trial.wall_microseconds = Change(*(round(each * 1e6) for each in seconds))
@@ -152,12 +198,10 @@ def _account(trial: Trial, outputs: dict[Path, Path]) -> None:
 
     if lines := [line for finished in trial.opt_runs for line in warnings(finished)]:
         raise BenchError("\n".join([f"{len(lines)} internal failures", *lines]))
-    if all(record.outcome == "skipped" for record in trial.records):
-        raise BenchError("every function was skipped, so the other checks say nothing")
 
 
-def _compare(workload: Command, expected: str) -> None:
-    lines = itertools.zip_longest(expected.split("\n"), results(workload).split("\n"))
+def _compare(workload: Command, expected: str, printed: str) -> None:
+    lines = itertools.zip_longest(expected.split("\n"), printed.split("\n"))
     for number, (wanted, found) in enumerate(lines, 1):
         if wanted != found:
             raise BenchError(
