@@ -1,7 +1,7 @@
 """Random C programs from Csmith, each with the checksum that it prints at -O0."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,12 +27,19 @@ class Program:
 def choose_programs(
     first_seed: int, count: int, pool: Executor, flags: Sequence[str] = ()
 ) -> list[Program]:
-    """The first programs that end in time, whatever the number of jobs. `flags` go to Csmith."""
+    """The first programs that end in time. `flags` go to Csmith."""
+    return first_programs(first_seed, count, pool, lambda seed: _generate(seed, flags))
+
+
+def first_programs(
+    first_seed: int, count: int, pool: Executor, generate: Callable[[int], Program | None]
+) -> list[Program]:
+    """The first programs that `generate` accepts, whatever the number of jobs."""
     seeds = itertools.count(first_seed)
     programs: list[Program] = []
     while missing := count - len(programs):
         batch = itertools.islice(seeds, missing)
-        programs += filter(None, pool.map(lambda seed: _generate(seed, flags), batch))
+        programs += filter(None, pool.map(generate, batch))
     return programs
 
 
