@@ -1,0 +1,1 @@
+"""The parts of fields.py, the campaign that changes one field of real IR at a time."""
