@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-import programs
-from harness import cache, libraries, llvm
+from harness import cache, cpp, libraries, llvm, rust
 from harness.llvm import Variant
 
 RARE = Path(__file__).parent / "rare"
@@ -32,9 +31,9 @@ def _bitcode(origin: str) -> list[Path]:
             for flags in RARE_FLAGS
         ]
     if origin == "cpp":
-        return programs.cpp_modules(variant)
+        return list(cpp.SUBJECTS[origin](origin).modules(variant))
     if origin == "rust":
-        return programs.rust_modules(variant)
+        return list(rust.SUBJECTS[origin](origin).modules(variant))
     # -Oz inlines and unrolls least, and so leaves the most small functions.
     if origin == "sqlite":
         return libraries.small_modules(origin, None)
