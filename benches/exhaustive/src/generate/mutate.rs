@@ -237,6 +237,11 @@ impl Mutation<'_> {
                 let (block, position) = self.find(|it| it.ty == Type::Void)?;
                 self.function.blocks[block].instructions.remove(position);
             }
+            // Add a block that nothing branches to.
+            29 if self.theme.memory => {
+                self.function.blocks.push(Block::default());
+                self.generate((self.function.blocks.len() - 1, 0), Generator::statement);
+            }
             // Hoist, sink or reorder an instruction.
             _ => {
                 let (block, position) = self.find(|it| it.op != Op::Phi)?;

@@ -404,6 +404,11 @@ impl Generator {
     /// Returns `result` from the function, and gives the function some attributes.
     pub fn finish(mut self, result: Operand) -> Function {
         let mut function = self.builder.finish(result);
+        // Most rewrites of memory accesses are plausible only with these two attributes.
+        for pointer in function.parameters.iter_mut().filter(|it| it.ty == Type::Ptr) {
+            pointer.noalias = self.rng.u8(..3) == 0;
+            pointer.dereferenceable = pick(&mut self.rng, &[0, 0, 1, 2]);
+        }
         for _ in 0..pick(&mut self.rng, &[0, 0, 1, 2]) + u8::from(self.theme.memory) {
             change_attribute(&mut self.rng, &mut function, self.theme);
         }

@@ -90,6 +90,7 @@ pub const MEMORY: &[&str] = &[
     "(seq (store b p) (trunc (load:8 p))) = (seq (store b p) (trunc b)) = (let r (load:8 p) (store b p) (trunc r)) = (seq (store b p) C) = (seq (store b p) (trunc (load.noundef:8 p)))",
     "(seq (store b p) (store 1:8 q) (trunc (load:8 p))) = (seq (store b p) (store 1:8 q) (trunc b)) = (seq (store 1:8 q) (store b p) (trunc b))",
     "(seq (store b p) x) = (seq (store 0:8 p) (store b p) x) = (seq (store b p) (load:8 q) x) = (seq (load:8 q) (store b p) x) = (seq (store (freeze b) p) x)",
+    "(seq (store b p) x) = (seq (store b p) (load:8 g) x) = (seq (load:8 q) (store b p) x) = (seq (store b p) (load:8 q) x) = (seq (store b p) (store (load:8 g) g) x)",
     "x = (seq (store (load:8 p) p) x) = (seq (store undef:8 p) x) = (seq (store poison:8 p) x) = (seq (load:8 p) x) = (seq (memcpy p p 1:2) x) = (seq (memset p b 0:2) x)",
     "x = (seq (store x a) (load a)) = (seq (store x a) (lifetime_end a) (load a)) = (seq (lifetime_start a) (store x a) (load a)) = (seq (store x a) (lifetime_start a) (load a))",
     "undef = poison = 0 = (load a) = (trunc (load:8 a)) = (freeze (load a)) = (seq (lifetime_start a) (lifetime_end a) (load a)) = (let r (load a) (lifetime_start a) r)",
