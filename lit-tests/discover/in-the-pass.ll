@@ -1,5 +1,5 @@
 ; The search at effort=max: what it finds, and what it must leave.
-; RUN: %opt '-passes=pegopt<size;effort=max>' -S %s -pegopt-stats=%t.json | FileCheck %s
+; RUN: %opt '-passes=pegopt<size;effort=max;data-branches>' -S %s -pegopt-stats=%t.json | FileCheck %s
 
 declare void @llvm.assume(i1)
 declare void @use(i32)

@@ -1,5 +1,5 @@
 ; A select that an operator moves through keeps its weights and its !unpredictable.
-; RUN: %optimize %s | FileCheck %s
+; RUN: %optimize -pegopt-data-branches %s | FileCheck %s
 
 ; CHECK: select i1 %c, i32 10, i32 15, !prof ![[WEIGHTS:[0-9]+]], !unpredictable
 ; CHECK: ![[WEIGHTS]] = !{!"branch_weights", i32 1, i32 2000}

@@ -1,5 +1,5 @@
 ; Windows exception pads keep their nesting, their tokens and the phi above a catchswitch.
-; RUN: %verbatim %s
+; RUN: %verbatim %s --roundtrip-only
 
 target triple = "x86_64-pc-windows-msvc"
 

@@ -1,6 +1,6 @@
 ; An axiom that reads a value twice applies only where that value cannot be undef.
 ; RUN: split-file %s %t
-; RUN: %optimize -pegopt-axioms=%t/spread.axioms %t/in.ll | FileCheck %s
+; RUN: %optimize -pegopt-data-branches -pegopt-axioms=%t/spread.axioms %t/in.ll | FileCheck %s
 
 ; CHECK-LABEL: @defined(
 ; CHECK-NOT:     urem

@@ -1,13 +1,10 @@
-// Which instructions are alike, and which may be copied, merged or inlined. src/shim.rs documents these.
+// Which instructions are alike, and what is known of a call. src/shim.rs documents these functions.
 
-#include "llvm/Analysis/InlineCost.h"
-#include "llvm/Analysis/TargetTransformInfo.h"
 #include "llvm/IR/DebugInfoMetadata.h"
 #include "llvm/IR/IntrinsicInst.h"
 #include "llvm/IR/Module.h"
 #include "llvm/IR/Operator.h"
 #include "llvm/TargetParser/Triple.h"
-#include "llvm/Transforms/Utils/Local.h"
 
 using namespace llvm;
 
@@ -19,23 +16,6 @@ const Value *fixedCallee(const Instruction *I) {
   return Call && !Call->isIndirectCall() ? Call->getCalledOperand() : nullptr;
 }
 
-/// Whether a function's body means the same in another frame, or again in its own.
-bool needsNoFrame(Function &F) {
-  auto IsCopied = [](const Argument &A) { return A.hasPassPointeeByValueCopyAttr() || A.hasSwiftErrorAttr(); };
-  if (F.isDeclaration() || F.isInterposable() || F.isVarArg() || F.hasGC() || any_of(F.args(), IsCopied))
-    return false;
-  for (BasicBlock &Block : F)
-    for (Instruction &I : Block) {
-      auto *Call = dyn_cast<CallInst>(&I);
-      bool SeesFrame = isa<IntrinsicInst>(I) && any_of(ArrayRef<StringRef>{"address", "sponentry", ".stack", ".local", ".va_", ".eh.", ".swift."},
-                                                      [&](StringRef Part) { return fixedCallee(&I)->getName().contains(Part); });
-      if (isa<AllocaInst, InvokeInst, CallBrInst, IndirectBrInst>(I) || Block.hasAddressTaken() || SeesFrame ||
-          (Call && (Call->isMustTailCall() || Call->hasFnAttr(Attribute::ReturnsTwice) || Call->hasOperandBundles())))
-        return false;
-    }
-  return true;
-}
-
 /// Whether the ABI may want a value of this type extended, in a way that only the source language knows.
 bool mayBeExtended(const Type *T, const Triple &Target) {
   bool PassesI32 = Target.isX86() || Target.isAArch64() || Target.isWasm() || Target.isArch32Bit();
@@ -45,15 +25,6 @@ bool mayBeExtended(const Type *T, const Triple &Target) {
 } // namespace
 
 extern "C" {
-
-bool pegopt_is_unique(const Instruction *I) {
-  auto *Call = dyn_cast<CallBase>(I);
-  if (Call && (Call->cannotDuplicate() || Call->cannotMerge() || Call->isConvergent() || Call->isInlineAsm() ||
-               Call->isMustTailCall() || Call->hasFnAttr(Attribute::ReturnsTwice) || (Call->hasOperandBundles() && !isa<AssumeInst>(I))))
-    return true;
-  return isa<AllocaInst, FreezeInst, NoAliasScopeDeclInst>(I) || I->isEHPad() || I->getType()->isTokenLikeTy() ||
-         any_of(I->operands(), [](const Value *V) { return V->isSwiftError() || V->getType()->isTokenLikeTy(); });
-}
 
 uint64_t pegopt_operation_hash(const Instruction *I) {
   return hash_combine(I->getOpcode(), I->getType(), I->getNumOperands(), fixedCallee(I));
@@ -70,20 +41,6 @@ unsigned pegopt_likeness(const Instruction *A, const Instruction *B) {
   erase_if(Ours, IsDebug);
   erase_if(Theirs, IsDebug);
   return A->isSameOperationAs(B) && A->hasSameSubclassOptionalData(B) && Ours == Theirs ? 2 : 1;
-}
-
-bool pegopt_operand_is_fixed(const Instruction *I, unsigned Slot) {
-  const Value *Operand = I->getOperand(Slot);
-  return Operand == fixedCallee(I) || I->isLifetimeStartOrEnd() || isa<GetElementPtrInst>(I) ||
-         (isa<IntrinsicInst>(I) && !Operand->getType()->isPointerTy()) || !canReplaceOperandWithVariable(I, Slot);
-}
-
-Function *pegopt_plain_callee(const Instruction *I) {
-  auto *Call = dyn_cast<CallInst>(I);
-  Function *Callee = Call ? Call->getCalledFunction() : nullptr;
-  bool IsPlain = Callee && !pegopt_is_unique(I) && Call->getCallingConv() == Callee->getCallingConv() &&
-                 none_of(seq(Call->arg_size()), [&](unsigned N) { return Call->isPassPointeeByValueArgument(N); });
-  return IsPlain ? Callee : nullptr;
 }
 
 bool pegopt_call_is_strict(const CallInst *Call) {
@@ -137,32 +94,10 @@ bool pegopt_is_callable(const char *Name, FunctionType *T, const Function *Calle
   return none_of(T->subtypes(), [&](const Type *Part) { return mayBeExtended(Part, M.getTargetTriple()); });
 }
 
-bool pegopt_needs_no_frame(Function *F) { return needsNoFrame(*F); }
-
 bool pegopt_has_scopes(const Function *F) {
   auto IsScoped = [](const Instruction &I) {
     return I.hasMetadata(LLVMContext::MD_alias_scope) || I.hasMetadata(LLVMContext::MD_noalias);
   };
   return any_of(*F, [&](const BasicBlock &Block) { return any_of(Block, IsScoped); });
-}
-
-bool pegopt_can_inline(FunctionAnalysisManager *Analyses, CallInst *Call) {
-  Function &Caller = *Call->getFunction(), &Callee = *Call->getCalledFunction();
-  auto Agree = [&](StringRef Name) { return Caller.getFnAttribute(Name) == Callee.getFnAttribute(Name); };
-  auto IsMode = [](Attribute A) {
-    return A.isStringAttribute() && (A.getKindAsString().contains("-math") || A.getKindAsString().starts_with("no-builtin"));
-  };
-  auto Covers = [&](const Function &F) {
-    return all_of(F.getAttributes().getFnAttrs(), [&](Attribute A) { return !IsMode(A) || Agree(A.getKindAsString()); });
-  };
-  auto Has = [](const Function &F) {
-    return std::tuple(F.nullPointerIsDefined(), F.hasFnAttribute(Attribute::StrictFP), F.hasFnAttribute(Attribute::SpeculativeLoadHardening),
-                      F.hasFnAttribute(Attribute::NoImplicitFloat));
-  };
-  return &Caller != &Callee && !Callee.isDeclaration() && !Call->isNoInline() && !Callee.hasOptNone() &&
-         !Callee.hasFnAttribute(Attribute::Cold) && !Callee.doesNotReturn() && Has(Caller) == Has(Callee) &&
-         Covers(Caller) && Covers(Callee) && Agree("min-legal-vector-width") &&
-         Callee.mustProgress() >= Caller.mustProgress() && AttributeFuncs::areInlineCompatible(Caller, Callee) &&
-         Analyses->getResult<TargetIRAnalysis>(Caller).areInlineCompatible(&Caller, &Callee);
 }
 }

@@ -2,14 +2,17 @@
 //!
 //! Every `unsafe` block here passes LLVM only instructions that were read.
 
+use std::ffi::CStr;
+
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::LLVMValueRef;
+use inkwell::values::AsValueRef;
 use pegopt_axioms::{Declared, Sort};
 use pegopt_peg::{Facts, Kind, Type};
 use rustc_hash::FxHashMap;
 
 use crate::read::value_slots;
-use crate::shim;
+use crate::{Lifted, shim};
 
 /// The most numbers that an instruction is compared with.
 const MAX_ALIKE: usize = 32;
@@ -96,6 +99,16 @@ impl<'a> Kinds<'a> {
             ..Kind::default()
         };
         id
+    }
+}
+
+impl Lifted<'_> {
+    /// Why the function must not be optimized, if it depends on more than its values and effects. For example, it
+    /// may call `setjmp`, or be the routine that the back end calls to multiply.
+    pub fn reason_to_skip(&self) -> Option<&'static str> {
+        let reason = unsafe { shim::pegopt_reason_to_skip(self.function.as_value_ref()) };
+        // SAFETY: a reason is a string literal.
+        (!reason.is_null()).then(|| unsafe { CStr::from_ptr(reason) }.to_str().expect("ASCII"))
     }
 }
 

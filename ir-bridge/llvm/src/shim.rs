@@ -34,17 +34,19 @@ unsafe extern "C" {
 
     /// Whether its address is taken.
     pub fn pegopt_is_label(block: LLVMBasicBlockRef) -> bool;
-    /// Whether an instruction may be neither copied nor merged.
+    /// A static phrase that says why a function must not be optimized, or null if it may be.
+    pub fn pegopt_reason_to_skip(function: LLVMValueRef) -> *const c_char;
+    /// False only if it is known that the instruction may be copied, and merged with one like it.
     pub fn pegopt_is_unique(inst: LLVMValueRef) -> bool;
     /// The same for instructions that are alike.
     pub fn pegopt_operation_hash(inst: LLVMValueRef) -> u64;
     /// 2 if only their operands differ, 1 if their promises do too, and else 0.
     pub fn pegopt_likeness(a: LLVMValueRef, b: LLVMValueRef) -> u32;
-    /// Whether an operand must not become a phi.
+    /// False only if it is known that the operand may become a phi.
     pub fn pegopt_operand_is_fixed(inst: LLVMValueRef, slot: u32) -> bool;
     /// The function that an instruction calls with nothing but its arguments, or null.
     pub fn pegopt_plain_callee(inst: LLVMValueRef) -> LLVMValueRef;
-    /// Whether a function has a final body, which means the same in another frame or again in its own.
+    /// Whether it is known that running a function's body in the caller's frame has the effect of calling it.
     pub fn pegopt_needs_no_frame(function: LLVMValueRef) -> bool;
     /// Whether a function has `noalias` scopes, which hold only within one call of it.
     pub fn pegopt_has_scopes(function: LLVMValueRef) -> bool;

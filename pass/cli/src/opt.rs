@@ -42,6 +42,9 @@ pub struct Tuning {
     /// Keep changes without proving them
     #[arg(long)]
     unchecked: bool,
+    /// Allow new branches on values that the source uses only as data
+    #[arg(long)]
+    data_branches: bool,
     /// Switch off an axiom, a family of axioms or a transformation
     #[arg(long, value_name = "NAME")]
     disable: Vec<String>,
@@ -70,6 +73,7 @@ impl Tuning {
         options.axioms = self.axioms;
         options.roundtrip = self.roundtrip;
         options.unchecked = self.unchecked;
+        options.data_branches = self.data_branches;
         options.disabled = self.disable;
         options.only = self.only;
         options.limit = self.limit;

@@ -7,6 +7,7 @@
 use pegopt_peg::{Op, Peg, Scaffold, Type};
 
 use crate::epeg::{EPeg, Standing};
+use crate::leaks::LeakCheck;
 use crate::{Rules, Settings, place};
 
 /// A node of a [`Graph`].
@@ -61,13 +62,14 @@ pub(crate) fn saturation(
     scaffold: &Scaffold,
     peg: &Peg,
     settings: Settings,
+    leaks: &LeakCheck,
     trust: Option<Standing>,
 ) -> Saturation {
     let run = |rules: &Rules| {
         let mut epeg = EPeg::new(scaffold, peg, rules);
         epeg.saturate(settings.budget, trust);
-        let selection = place::select(&epeg, settings.costs, settings.budget, true);
-        let cost = settings.costs.price(&selection.selected.revert(scaffold));
+        let selection = place::select(&epeg, settings.costs, settings.budget, leaks, true);
+        let cost = settings.costs.price(&selection.cfg);
         Trial { cost, fired: epeg.fired(), graph: epeg.picture(&selection.marks) }
     };
     let mut best = run(settings.rules);

@@ -20,6 +20,7 @@
 mod budget;
 mod epeg;
 mod explain;
+mod leaks;
 mod pipeline;
 mod place;
 mod select;

@@ -7,6 +7,7 @@ use pegopt_axioms::{Axiom, Behaviour};
 use pegopt_peg::{Block, Cfg, Costs, Goal, Inlined, Peg, Scaffold, TooDeep, Unit};
 
 use crate::epeg::{EPeg, Standing};
+use crate::leaks::{self, LeakCheck};
 use crate::shape::{
     counters, demanded, facts, fuse, hoist, inline, merge, pin, rebase, specialize, variables,
     widen,
@@ -143,9 +144,10 @@ impl<'a> Settings<'a> {
     }
 }
 
-struct Pipeline<'a> {
+struct Pipeline<'a, 'u> {
     unit: &'a Unit,
     settings: Settings<'a>,
+    leaks: &'a LeakCheck<'u>,
     out: Optimized,
     /// The estimate for the best version so far, and its bytes once they have been asked for.
     worth: (u64, Option<u64>),
@@ -156,9 +158,20 @@ struct Pipeline<'a> {
 
 /// Optimizes a function. The result depends on the arguments alone.
 pub fn optimize(unit: &Unit, settings: Settings) -> Result<Optimized, TooDeep> {
+    // The check for leaks knows the source's instructions by their origins. A function that no bridge has read has
+    // none, so it gets some for the time being.
+    let Some(numbered) = leaks::with_origins(unit) else { return run(unit, settings) };
+    let mut out = run(&numbered, settings)?;
+    out.changes.iter_mut().for_each(|change| leaks::remove_origins(&mut change.cfg));
+    Ok(out)
+}
+
+fn run(unit: &Unit, settings: Settings) -> Result<Optimized, TooDeep> {
+    let leaks = LeakCheck::new(unit, !settings.rules.allows_data_branches);
     let mut this = Pipeline {
         unit,
         settings,
+        leaks: &leaks,
         out: Optimized::default(),
         worth: (0, None),
         credit: 0,
@@ -200,7 +213,7 @@ pub fn optimize(unit: &Unit, settings: Settings) -> Result<Optimized, TooDeep> {
     Ok(this.out)
 }
 
-impl Pipeline<'_> {
+impl Pipeline<'_, '_> {
     fn current(&self) -> &Cfg {
         self.out.changes.last().map_or(&self.unit.cfg, |change| &change.cfg)
     }
@@ -232,7 +245,8 @@ impl Pipeline<'_> {
         self.out.changes.push(Change { cfg, step, names, premise, cost, stands });
     }
 
-    /// Takes a version if it is better than the best, and else drops it with the steps that only led up to it.
+    /// Takes a version if it is better than the best and leaks no data, and else drops it with the steps that only led
+    /// up to it. Every change that stands comes through here.
     fn offer(
         &mut self,
         step: &'static str,
@@ -242,6 +256,10 @@ impl Pipeline<'_> {
     ) -> bool {
         let (estimate, mut bytes) = (self.estimate(&cfg), None);
         let mut is_better = estimate < self.worth.0;
+        if is_better && let Some(leak) = self.leaks.version(&cfg).leaks().next() {
+            log::debug!("{step} is declined: a new `{}` depends on data", cfg.values[leak].op);
+            is_better = false;
+        }
         if let Some(back_end) =
             self.settings.back_end.filter(|_| is_better && self.settings.costs.goal == Goal::Size)
         {
@@ -340,7 +358,7 @@ impl Pipeline<'_> {
     }
 
     fn reshape_loops(&mut self) {
-        let (settings, costs) = (self.settings, self.settings.costs);
+        let (settings, costs, leaks) = (self.settings, self.settings.costs, self.leaks);
         if let Some(cfg) =
             settings.allows("entire-loop").then(|| counters::close(self.current())).flatten()
         {
@@ -364,7 +382,7 @@ impl Pipeline<'_> {
             self.repeat("loop-distribution", |cfg| variables::change(cfg, false));
             self.attempt_with_credit("widening", widen::widen);
             self.attempt_with_credit("peeling", specialize::peel);
-            self.attempt("branch-hoisting", |cfg| specialize::hoist_branches(cfg, costs));
+            self.attempt("branch-hoisting", |cfg| specialize::hoist_branches(cfg, costs, leaks));
             self.attempt_with_credit("unrolling", specialize::unroll);
         }
     }
@@ -425,16 +443,12 @@ impl Pipeline<'_> {
         let mut epeg = EPeg::new(&scaffold, &peg, rules);
         let saturated = epeg.saturate(budget, trust);
         lap("saturate");
-        let selection = place::select(&epeg, costs, budget, false);
-        lap("select");
-        let result = (
-            selection.selected.revert(&scaffold),
-            epeg.axioms_at(&selection.changed),
-            epeg.trusted(),
-        );
-        lap("revert");
+        let selection = place::select(&epeg, costs, budget, self.leaks, false);
+        let end = Instant::now();
+        laps.extend([("select", end - selection.reversion), ("revert", end)]);
+        let result = (selection.cfg, epeg.axioms_at(&selection.changed), epeg.trusted());
         let settings = Settings { rules, ..self.settings };
-        let explain = || explain::saturation(&scaffold, &peg, settings, trust);
+        let explain = || explain::saturation(&scaffold, &peg, settings, self.leaks, trust);
         self.out.saturations.extend(self.settings.explains.then(explain));
         (self.out.saturated, self.out.optimal) = (saturated, selection.is_optimal);
         for (phase, end) in laps {

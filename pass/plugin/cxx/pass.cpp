@@ -27,6 +27,8 @@ cl::opt<bool> Size("pegopt-size", cl::desc("Optimize every function for size"), 
 cl::opt<bool> Roundtrip("pegopt-roundtrip", cl::desc("Apply no axioms, and emit every function again"),
                         cl::cat(Category));
 cl::opt<bool> Unchecked("pegopt-unchecked", cl::desc("Keep changes without proving them"), cl::cat(Category));
+cl::opt<bool> DataBranches("pegopt-data-branches", cl::desc("Allow new branches on values that are only data"),
+                           cl::cat(Category));
 cl::opt<std::string> Effort("pegopt-effort", cl::desc("How hard to try"), cl::value_desc("fast|default|max"),
                             cl::cat(Category));
 cl::opt<std::string> Threads("pegopt-threads", cl::desc("The most threads that work at once"), cl::value_desc("number"),
@@ -48,7 +50,7 @@ cl::opt<std::string> Stats("pegopt-stats", cl::desc("Append a line of JSON for e
 std::shared_ptr<RustPass> configure(StringRef Own) {
   std::vector<std::string> Parameters;
   auto Name = [](cl::Option *Flag) { return Flag->ArgStr.substr(strlen("pegopt-")).str(); };
-  for (cl::opt<bool> *Flag : {&Speed, &Size, &Roundtrip, &Unchecked, &Listings})
+  for (cl::opt<bool> *Flag : {&Speed, &Size, &Roundtrip, &Unchecked, &DataBranches, &Listings})
     if (*Flag)
       Parameters.push_back(Name(Flag));
   for (cl::opt<std::string> *Flag : {&Effort, &Threads, &Limit})

@@ -34,6 +34,8 @@ pub struct Options {
     pub roundtrip: bool,
     /// Keep a change without proving that it refines the source.
     pub unchecked: bool,
+    /// Allow new branches, selects and addresses that depend on values which the source uses only as data.
+    pub data_branches: bool,
     /// Axioms, families of axioms and transformations to leave out.
     pub disabled: Vec<String>,
     /// If there are any, the names of the only functions to optimize.
@@ -56,7 +58,7 @@ pub struct Options {
 #[expect(missing_docs, reason = "the messages say it")]
 pub enum SetupError {
     #[error(
-        "unknown parameter `{0}`; the valid ones are speed, size, effort=fast|default|max, axioms=FILE, roundtrip, unchecked, disable=NAME, only=FUNCTION, limit=N, listings, threads=N and strategy=rewrite|greedy|solver"
+        "unknown parameter `{0}`; the valid ones are speed, size, effort=fast|default|max, axioms=FILE, roundtrip, unchecked, data-branches, disable=NAME, only=FUNCTION, limit=N, listings, threads=N and strategy=rewrite|greedy|solver"
     )]
     Parameter(String),
     #[error("unknown effort `{0}`; the valid ones are fast, default and max")]
@@ -99,6 +101,7 @@ impl Options {
             ("size", _) => self.goal = Some(Goal::Size),
             ("roundtrip", _) => self.roundtrip = true,
             ("unchecked", _) => self.unchecked = true,
+            ("data-branches", _) => self.data_branches = true,
             (_, Some(("effort", effort))) => self.effort = effort.parse()?,
             (_, Some(("axioms", path))) if !path.is_empty() => self.axioms.push(path.into()),
             (_, Some(("disable", name))) => self.disabled.push(name.into()),

@@ -45,6 +45,8 @@ enum Skip {
     OptNone,
     #[error("the bisection limit was reached")]
     Bisected,
+    #[error("the function {0}")]
+    Unsafe(&'static str),
     #[error(transparent)]
     Excluded(#[from] Excluded),
     #[error(transparent)]
@@ -84,6 +86,11 @@ impl Pass {
         if let Some(name) = options.disabled.iter().find(|name| !rules.disable(name)) {
             return Err(SetupError::Disabled(name.clone()));
         }
+        if options.data_branches {
+            rules.allow_data_branches();
+        }
+        let discoverer =
+            if options.data_branches { Discoverer::default } else { Discoverer::branch_free };
         Ok(Pass {
             goal: options.goal,
             budget: if options.roundtrip {
@@ -92,7 +99,7 @@ impl Pass {
                 budget.with(options.strategy)
             },
             compiles: options.effort == Effort::Max && !options.roundtrip,
-            discoverer: (options.effort == Effort::Max).then(Discoverer::default),
+            discoverer: (options.effort == Effort::Max).then(discoverer),
             checks: !options.unchecked,
             threads: options.threads.map_or_else(workers::default_count, usize::from),
             rules,
@@ -214,6 +221,10 @@ impl Pass {
         let small = has_attribute(function, "optsize") || has_attribute(function, "minsize");
         let goal = self.goal.unwrap_or(if small { Goal::Size } else { Goal::Speed });
         let mut lifted = Lifted::read_declared(function, &self.declared)?;
+        // A round trip moves, copies and adds nothing.
+        if let Some(reason) = lifted.reason_to_skip().filter(|_| self.budget != Budget::ROUNDTRIP) {
+            return Err(Skip::Unsafe(reason));
+        }
         let inlines =
             goal == Goal::Speed && self.budget.is_ample() && self.budget != Budget::ROUNDTRIP;
         lifted.read_callees(Some(analyses).filter(|_| inlines));

@@ -7,7 +7,7 @@ use std::sync::Mutex;
 use cranelift_entity::SecondaryMap;
 use pegopt_axioms::Axiom;
 use pegopt_engine::Discovery;
-use pegopt_peg::{Cfg, Costs, Op, Value};
+use pegopt_peg::{Cfg, Costs, Op, Predicate, Value};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::harvest::{Editor, Site, Source};
@@ -36,6 +36,7 @@ type Answer = (Option<Replacement>, u64);
 pub struct Discoverer {
     /// By fragment, limit of work, and a hash of the costs.
     answers: Mutex<FxHashMap<(Fragment, u64, u64), Answer>>,
+    is_branch_free: bool,
 }
 
 struct Session<'a> {
@@ -47,6 +48,26 @@ struct Session<'a> {
 }
 
 impl Discoverer {
+    /// One that adds no operator which a back end may lower to a branch. The engine declines a version with such an
+    /// operator on data, and with it every other replacement in the function.
+    pub fn branch_free() -> Discoverer {
+        Discoverer { is_branch_free: true, ..Discoverer::default() }
+    }
+
+    /// The operators that a fragment's replacement may not have.
+    fn barred_operators(&self, fragment: &Fragment) -> Vec<Op> {
+        use Op::*;
+        if !self.is_branch_free {
+            return Vec::new();
+        }
+        let mut barred = vec![Phi, Umin, Umax, Smin, Smax, Abs, Ctlz, Cttz];
+        // A comparison may only take the place of a truth value of the source.
+        if fragment.program.nodes.iter().all(|node| node.width > 1) {
+            barred.push(Cmp(Predicate::Eq));
+        }
+        barred
+    }
+
     /// Looks for cheaper forms of a function's pure fragments and small pure loops, within a budget of work.
     pub fn discover(&self, cfg: &Cfg, intrinsics: &Intrinsics, costs: &Costs) -> Discovery {
         let table =
@@ -97,8 +118,8 @@ impl Session<'_> {
         let known = answers().get(&key).cloned();
         let (replacement, spent) = known.unwrap_or_else(|| {
             let methods = Method::ALL[..if work == SWEEPS[1] { 3 } else { 1 }].into();
-            let answer =
-                Search { methods, work, without: Vec::new() }.priced(fragment, Some(self.costs));
+            let without = self.discoverer.barred_operators(fragment);
+            let answer = Search { methods, work, without }.priced(fragment, Some(self.costs));
             let mut answers = answers();
             if answers.len() < MAX_REMEMBERED {
                 answers.insert(key, answer.clone());

@@ -19,6 +19,8 @@ pub struct Rules {
     pub(crate) functions: Vec<Declared>,
     /// The calls of those that may not be added.
     barred: Vec<Op>,
+    /// Whether a change may branch on a value that the source uses only as data.
+    pub(crate) allows_data_branches: bool,
 }
 
 /// What an axiom rests on, in the order in which a step without a proof admits them.
@@ -171,6 +173,12 @@ impl Rules {
             self.by_root.values_mut().map(|rules| rules.extract_if(.., is_named).count()).sum();
         self.disabled.push(name.into());
         removed > 0 || name == RESHAPING || crate::TRANSFORMATIONS.contains(&name)
+    }
+
+    /// Lets changes add branches, selects and addresses that depend on values which the source uses only as data.
+    /// That can make the running time of code depend on a secret, so it is off by default.
+    pub fn allow_data_branches(&mut self) {
+        self.allows_data_branches = true;
     }
 
     /// The same, with no other axioms than these. The normal form of polynomials counts as one.

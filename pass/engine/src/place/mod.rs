@@ -13,13 +13,22 @@ mod homes;
 mod poison;
 mod sites;
 
+use std::time::{Duration, Instant};
+
 use egg::Id;
-use pegopt_peg::{Costs, Op, Place, Selected, Type, Value};
+use pegopt_peg::{Cfg, Costs, Op, Origin, Place, Type, Value};
 use rustc_hash::FxHashSet;
 
 use crate::Budget;
 use crate::epeg::{EPeg, Mark};
+use crate::leaks::LeakCheck;
 use crate::select::{Item, Problem, Selector};
+
+/// How often selection is repeated without the instructions that leak data.
+const MAX_RESELECTIONS: usize = 4;
+
+/// The new instructions that may not be selected, each by its operator and the source instruction at its place.
+type Barred = FxHashSet<(Op, Option<Origin>)>;
 
 /// How a site comes by its value. What it needs lists its operands first.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,17 +87,50 @@ impl Sites {
 }
 
 pub struct Selection {
-    pub selected: Selected,
+    /// The selected program.
+    pub cfg: Cfg,
     /// The classes that are come by in another way than in the source, or no longer.
     pub changed: FxHashSet<Id>,
     pub is_optimal: bool,
+    /// The time that it took to revert the selected PEG.
+    pub reversion: Duration,
     /// How each class is come by, if that was asked for.
     pub marks: Vec<(Id, Mark)>,
 }
 
 /// The cheapest program found that is no more poisonous than the source.
-pub fn select(epeg: &EPeg, costs: &Costs, budget: Budget, marks: bool) -> Selection {
-    let sites = sites::enumerate(epeg, costs, budget);
+///
+/// One instruction that leaks data would cost the function all of its other gains, so selection is repeated without
+/// it. The result may still leak after the last repetition, and the caller must check that.
+pub fn select(
+    epeg: &EPeg,
+    costs: &Costs,
+    budget: Budget,
+    leaks: &LeakCheck,
+    marks: bool,
+) -> Selection {
+    let mut barred = Barred::default();
+    for _ in 0..MAX_RESELECTIONS {
+        let selection = select_without(epeg, costs, budget, &barred, marks);
+        let (cfg, count) = (&selection.cfg, barred.len());
+        barred.extend(
+            leaks.version(cfg).leaks().map(|inst| (cfg.values[inst].op, cfg.values[inst].near)),
+        );
+        if barred.len() == count {
+            return selection;
+        }
+    }
+    select_without(epeg, costs, budget, &barred, marks)
+}
+
+fn select_without(
+    epeg: &EPeg,
+    costs: &Costs,
+    budget: Budget,
+    barred: &Barred,
+    marks: bool,
+) -> Selection {
+    let sites = sites::enumerate(epeg, costs, budget, barred);
     let mut selector = Selector::new(&sites.problem, budget);
     let checker = poison::Checker::new(epeg, &sites);
     loop {
@@ -110,8 +152,11 @@ pub fn select(epeg: &EPeg, costs: &Costs, budget: Budget, marks: bool) -> Select
                     };
                     place.and(class).or_else(test)
                 };
+                let selected = emit::selected(epeg, &sites, &selector, &live, &stripped);
+                let start = Instant::now();
                 return Selection {
-                    selected: emit::selected(epeg, &sites, &selector, &live, &stripped),
+                    cfg: selected.revert(epeg.scaffold),
+                    reversion: start.elapsed(),
                     changed: changed.filter_map(class).collect(),
                     is_optimal: selector.is_optimal(),
                     marks: live

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::homes::Homes;
-use super::{Site, Sites, Way};
+use super::{Barred, Site, Sites, Way};
 use crate::Budget;
 use crate::epeg::{ENode, EPeg};
 use crate::select::Item;
@@ -27,6 +27,7 @@ pub(super) struct Builder<'a> {
     pub epeg: &'a EPeg<'a>,
     pub scaffold: &'a Scaffold<'a>,
     costs: &'a Costs,
+    barred: &'a Barred,
     pub out: Sites,
     pub of_value: SecondaryMap<Value, Item>,
     control: SecondaryMap<Block, Item>,
@@ -38,13 +39,14 @@ pub(super) struct Builder<'a> {
     gates: Homes<'a, Id, ()>,
 }
 
-pub(super) fn enumerate(epeg: &EPeg, costs: &Costs, budget: Budget) -> Sites {
+pub(super) fn enumerate(epeg: &EPeg, costs: &Costs, budget: Budget, barred: &Barred) -> Sites {
     let scaffold = epeg.scaffold;
     let gate = |block| Some((epeg.gate(block)?.0, Place { block, index: 0 }, ()));
     let mut builder = Builder {
         epeg,
         scaffold,
         costs,
+        barred,
         out: Sites::default(),
         of_value: SecondaryMap::new(),
         control: SecondaryMap::new(),
@@ -112,6 +114,9 @@ impl Builder<'_> {
         operands: &[Item],
     ) {
         let (cfg, block) = (&self.scaffold.cfg, self.out.sites[item].place.expect("no leaf").block);
+        if matches!(way, Way::New(..)) && self.is_barred(item, op) {
+            return;
+        }
         let operand = |&item: &Item| {
             let knowledge = self.epeg.knowledge(self.out.sites[item].class.expect("a value"));
             Operand {
@@ -148,6 +153,19 @@ impl Builder<'_> {
         let cost = self.costs.of(cfg, block, op, ty, &priced)
             + kept * self.costs.doubt * u64::from(Costs::SIMPLE) * self.costs.weight(cfg, block);
         self.add_way(item, way, cost, operands, &control);
+    }
+
+    /// Whether an earlier selection leaked data through a new instruction with this operator at this site.
+    fn is_barred(&self, item: Item, op: Op) -> bool {
+        let place = self.out.sites[item].place.expect("no leaf");
+        if self.barred.is_empty() || self.scaffold.is_virtual(place.block) {
+            return false;
+        }
+        // Reversion gives a new instruction the source location of the one at its place.
+        let source = self.scaffold.source;
+        let at = &source.values
+            [source.blocks[place.block].insts[place.index.saturating_sub(1) as usize]];
+        self.barred.contains(&(op, at.near.or(at.origin)))
     }
 
     fn add_source_sites(&mut self) {

@@ -57,6 +57,8 @@ impl Merger<'_> {
         let may_differ = |index: usize, args: Pair| match x.op {
             Op::Gep => index.is_multiple_of(2),
             Op::Switch => index == 0,
+            // A select with a constant arm is often lowered to a mask. With a join there, it may become a branch.
+            Op::Phi => args.iter().all(|&arg| self.def(arg).constant().is_none()),
             op if op.is_division() || op.is_shift() || op == Op::Mul => {
                 args.iter().all(|&arg| self.def(arg).constant().is_none())
             }

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::loops::{SmallLoop, can_copy, small_loops};
 use super::{facts, finish, freeze, is_defined};
+use crate::leaks::LeakCheck;
 
 /// The share of a loop's iterations that are the first.
 fn first_share(cfg: &Cfg, small: &SmallLoop) -> f64 {
@@ -143,14 +144,18 @@ fn forget_loop(loose: &mut Loose, latch: Block) {
 }
 
 /// Tests an invariant condition before a loop, and runs one of two loops that know the answer.
-pub fn hoist_branches(cfg: &Cfg, costs: &Costs) -> Option<Cfg> {
+pub fn hoist_branches(cfg: &Cfg, costs: &Costs, leaks: &LeakCheck) -> Option<Cfg> {
+    let version = leaks.version(cfg);
     each_loop(cfg, |small, loose| {
         let tests = small
             .defs(cfg)
             .filter(|(_, def)| matches!(def.op, Op::Branch | Op::Phi))
             .map(|(_, def)| def.args[0]);
-        let tests =
-            tests.filter(|&test| small.is_invariant(test) && cfg.values[test].constant().is_none());
+        let tests = tests.filter(|&test| {
+            small.is_invariant(test)
+                && cfg.values[test].constant().is_none()
+                && version.may_branch_on(test, small.near(cfg))
+        });
         let best = tests.map(|test| (worth_knowing(cfg, costs, small, test), test)).max();
         let once = costs.weight(cfg, small.entry) * u64::from(2 * Costs::SIMPLE);
         let Some((_, test)) = best.filter(|best| best.0 > once + growth(cfg, costs, &small.blocks))
