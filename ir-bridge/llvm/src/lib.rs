@@ -17,6 +17,9 @@ mod types;
 mod write;
 
 pub use costs::{Analyses, CostTables};
-pub use describe::{Callees, changed_globals, describe, direct_callees};
+pub use describe::{
+    Callees, changed_globals, changed_globals_of, describe, direct_callees, is_same_ir,
+    unclassified,
+};
 pub use read::{Lifted, Unsupported, has_attribute};
 pub use write::{Draft, Invalid};

@@ -213,6 +213,26 @@ pub const READONLY: &str = "readonly";
 /// Marks an access that traps where another would be undefined. The interpreter abandons such a run.
 pub const MAY_TRAP: &str = "may trap";
 
+/// The promise of a call without effects that its result is a function of its arguments and of the memory that it
+/// reads. Without it, the callee may choose another result each time, as by freezing poison or making a NaN.
+pub const DETERMINISTIC: &str = "deterministic";
+
+/// The promise, about the result of an `alloca`, that its object is dead until a marker starts its lifetime.
+pub const STARTS_DEAD: &str = "starts dead";
+
+/// Starts the promise that a loop's iterations do not depend on each other. An instruction that does
+/// [nothing](Meaning::Nothing) makes it of its result, just before the loop goes round.
+pub const PARALLEL_LOOP: &str = "!llvm.loop.parallel_accesses";
+
+/// Marks, among a call's conventions, one that can tell its function's frame from another, or point into it.
+pub const USES_FRAME: &str = "uses the frame";
+
+/// Marks, among a call's conventions, one that the back end may replace by an instruction, though its callee has a body.
+pub const MAY_BE_BUILTIN: &str = "may be built in";
+
+/// Starts the mark, among a call's conventions, of one that passes values otherwise than its callee expects.
+pub const MISMATCHED: &str = "disagrees with its callee";
+
 /// What is promised of a function or a call.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Contract {

@@ -10,7 +10,7 @@ use inkwell::module::Module;
 use inkwell::targets::{InitializationConfig, Target};
 use inkwell::values::FunctionValue;
 use pegopt::{Finding, Validation, Watcher};
-use pegopt_llvm::{Callees, direct_callees};
+use pegopt_llvm::{Callees, changed_globals, changed_globals_of, direct_callees};
 use pegopt_validate::Options;
 
 use crate::functions::{definitions, required};
@@ -35,6 +35,9 @@ pub struct Arguments {
     /// Take no parameter, result of a call or unknown byte of memory to be undef
     #[arg(long)]
     assume_no_undef: bool,
+    /// Look for no counterexample, so that a pair without a proof is unknown sooner
+    #[arg(long)]
+    no_counterexample: bool,
     /// Print the steps of each proof
     #[arg(long)]
     steps: bool,
@@ -136,7 +139,16 @@ pub fn two_modules<'ctx>(
     for name in theirs.keys().filter(|name| is_wanted(name) && !known.contains(name.as_str())) {
         report(&Validation::unknown(name, "the source does not define it"));
     }
-    for name in only.map_or_else(|| pegopt_llvm::changed_globals(source, target), |_| Vec::new()) {
+    let changed = match only {
+        None => changed_globals(source, target),
+        Some(only) => {
+            let all = ours.iter().map(|(name, function)| (name, function)).chain(&theirs);
+            let versions: Vec<FunctionValue> =
+                all.filter(|(name, _)| *name == only).map(|(_, &function)| function).collect();
+            changed_globals_of(source, target, &versions)
+        }
+    };
+    for name in changed {
         report(&Validation::unknown(&format!("@{name}"), "the definitions differ"));
     }
 }
@@ -144,6 +156,7 @@ pub fn two_modules<'ctx>(
 pub fn run(arguments: &Arguments) -> Result<Status, Error> {
     let mut options = Options::default();
     (options.assume_no_undef, options.explain) = (arguments.assume_no_undef, arguments.steps);
+    options.no_counterexample = arguments.no_counterexample;
     let mut printer = Printer { json: arguments.json, counts: [0; 4], failure: None };
     if clif::is_clif(arguments.target.iter().chain([&arguments.source]).map(PathBuf::as_path))? {
         let (source, print) = (&*arguments.source, |record: &Validation| printer.print(record));

@@ -17,21 +17,29 @@ struct Importer final : ValueMaterializer {
   const Function &Own;
   /// The constants whose contents are still to be copied.
   SmallVector<std::pair<GlobalVariable *, const GlobalVariable *>> Pending;
+  /// Whether a global has changed, since its stand-in was made, in a way that one stand-in for both versions would hide.
+  bool Weakened = false;
 
   Importer(Module &Into, StringMap<GlobalValue *> &Globals, const Function &Own) : Into(Into), Globals(Globals), Own(Own) {}
 
   Value *materialize(Value *V) override {
-    if (auto *Label = dyn_cast<BlockAddress>(V); Label && Label->getFunction() != &Own)
-      return Into.getOrInsertGlobal("label of another function", Type::getInt8Ty(V->getContext()));
+    if (auto *Label = dyn_cast<BlockAddress>(V); Label && Label->getFunction() != &Own) {
+      unsigned Position = std::distance(Label->getFunction()->begin(), Label->getBasicBlock()->getIterator());
+      std::string Name = ("label " + Twine(Position) + " of " + Label->getFunction()->getName()).str();
+      return Into.getOrInsertGlobal(Name, Type::getInt8Ty(V->getContext()));
+    }
     auto *Global = dyn_cast<GlobalValue>(V);
     if (!Global)
       return nullptr;
     GlobalValue *&Copy = Globals[Global->hasName() ? Global->getName().str() : "." + utohexstr(uintptr_t(Global))];
     if (!Copy || Copy->getValueType() != Global->getValueType())
       Copy = declare(*Global);
-    // A pass may raise the alignment of a global.
-    if (auto *Variable = dyn_cast<GlobalVariable>(Global); Variable && isa<GlobalVariable>(Copy))
-      cast<GlobalVariable>(Copy)->setAlignment(Variable->getAlign());
+    // A pass may raise the alignment of a global, which the source is free to have had all along.
+    auto *Variable = dyn_cast<GlobalVariable>(Global);
+    if (auto *Known = dyn_cast<GlobalVariable>(Copy); Known && Variable) {
+      Weakened |= Known->getAlign().valueOrOne() > Variable->getAlign().valueOrOne() || Known->isConstant() != Variable->isConstant();
+      Known->setAlignment(Variable->getAlign());
+    }
     return Copy;
   }
 
@@ -82,6 +90,15 @@ void Pair::copy(const Function &F, Function &Into) {
   Importer Import(Copies, Globals, F);
   ValueMapper Mapper(Map, RF_NoModuleLevelChanges, nullptr, &Import);
   Into.setAttributes(F.getAttributes());
+  Into.setSection(F.getSection());
+  Into.setAlignment(F.getAlign());
+  if (F.hasGC())
+    Into.setGC(F.getGC());
+  SmallVector<std::pair<unsigned, MDNode *>> Attached;
+  F.getAllMetadata(Attached);
+  for (auto [Kind, Node] : Attached)
+    if (Kind != LLVMContext::MD_dbg)
+      Into.addMetadata(Kind, *Node);
   Into.setCallingConv(F.getCallingConv());
   for (auto [Old, New] : zip(F.args(), Into.args())) {
     New.setName(Old.getName());
@@ -113,6 +130,13 @@ void Pair::copy(const Function &F, Function &Into) {
     }
   if (F.hasPersonalityFn())
     Into.setPersonalityFn(Mapper.mapConstant(*F.getPersonalityFn()));
+  if (F.hasPrefixData())
+    Into.setPrefixData(Mapper.mapConstant(*F.getPrefixData()));
+  if (F.hasPrologueData())
+    Into.setPrologueData(Mapper.mapConstant(*F.getPrologueData()));
+  // The validator knows no such attribute, so it will not accept the pair.
+  if (Import.Weakened)
+    Into.addFnAttr("pegopt-changed-a-global");
   while (!Import.Pending.empty()) {
     auto [Copy, Variable] = Import.Pending.pop_back_val();
     Copy->setInitializer(Mapper.mapConstant(*Variable->getInitializer()));
@@ -120,7 +144,8 @@ void Pair::copy(const Function &F, Function &Into) {
 }
 
 uint64_t fingerprint(const Function &F) {
-  hash_code Hash = hash_combine(F.getAttributes().getRawPointer(), F.getFunctionType(), F.getCallingConv());
+  hash_code Hash = hash_combine(F.getAttributes().getRawPointer(), F.getFunctionType(), F.getCallingConv(), F.getSection(),
+                                F.hasGC() ? F.getGC() : "", hash_combine_range(F.value_op_begin(), F.value_op_end()));
   SmallVector<std::pair<unsigned, MDNode *>> Attached;
   for (const BasicBlock &Block : F)
     for (const Instruction &I : Block) {
@@ -131,8 +156,19 @@ uint64_t fingerprint(const Function &F) {
       if (auto *Call = dyn_cast<CallBase>(&I)) {
         auto *Plain = dyn_cast<CallInst>(&I);
         Hash = hash_combine(Hash, Call->getAttributes().getRawPointer(), Call->getCallingConv(), Plain ? Plain->getTailCallKind() : CallInst::TCK_None);
-      } else if (isa<LoadInst, StoreInst>(I))
-        Hash = hash_combine(Hash, getLoadStoreAlignment(&I).value(), I.isAtomic());
+      } else if (auto *Load = dyn_cast<LoadInst>(&I))
+        Hash = hash_combine(Hash, Load->getAlign().value(), Load->getOrdering(), Load->getSyncScopeID());
+      else if (auto *Store = dyn_cast<StoreInst>(&I))
+        Hash = hash_combine(Hash, Store->getAlign().value(), Store->getOrdering(), Store->getSyncScopeID());
+      else if (auto *Fence = dyn_cast<FenceInst>(&I))
+        Hash = hash_combine(Hash, Fence->getOrdering(), Fence->getSyncScopeID());
+      else if (auto *Update = dyn_cast<AtomicRMWInst>(&I))
+        Hash = hash_combine(Hash, Update->getAlign().value(), Update->getOrdering(), Update->getSyncScopeID(), Update->getOperation());
+      else if (auto *Swap = dyn_cast<AtomicCmpXchgInst>(&I))
+        Hash = hash_combine(Hash, Swap->getAlign().value(), Swap->getSuccessOrdering(), Swap->getFailureOrdering(),
+                            Swap->getSyncScopeID(), Swap->isWeak());
+      else if (auto *Pad = dyn_cast<LandingPadInst>(&I))
+        Hash = hash_combine(Hash, Pad->isCleanup());
       else if (auto *Alloca = dyn_cast<AllocaInst>(&I))
         Hash = hash_combine(Hash, Alloca->getAlign().value(), Alloca->getAllocatedType());
       else if (auto *Compare = dyn_cast<CmpInst>(&I))

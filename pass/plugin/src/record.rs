@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use inkwell::values::FunctionValue;
 use pegopt_driver::{MAX_INSTRUCTIONS, guarded};
-use pegopt_llvm::{Callees, describe};
+use pegopt_llvm::{Callees, describe, is_same_ir};
 use pegopt_validate::{Options, Verdict, validate};
 use serde::{Deserialize, Serialize};
 
@@ -98,7 +98,17 @@ impl Validation {
             match pair.map(|function| describe(function, name, callees)) {
                 [Ok(source), Ok(target)] => {
                     *loops = source.cfg.has_cycle();
-                    validate(&source, &target, options)
+                    match validate(&source, &target, options) {
+                        // Equal models are a proof, but `identical` is a claim about the IR.
+                        Verdict::Identical if !is_same_ir(pair, name) => Verdict::Proved(
+                            options
+                                .explain
+                                .then(|| "the two differ in nothing that affects behaviour".into())
+                                .into_iter()
+                                .collect(),
+                        ),
+                        verdict => verdict,
+                    }
                 }
                 [Err(error), _] | [_, Err(error)] => Verdict::Unknown(error.to_string()),
             }

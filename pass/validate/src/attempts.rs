@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use pegopt_peg::{Flags, Loop, Op};
+use pegopt_peg::Loop;
 use rustc_hash::FxHashSet;
 
 use crate::budget::{self, Budget};
@@ -28,6 +28,8 @@ pub struct NoProof {
     pub reason: String,
     /// Whether a possible undef was in the way of some step.
     pub met_undef: bool,
+    /// Whether there is a proof for the runs in which no input is undef.
+    pub needs_no_undef: bool,
     pub hints: Vec<Hint>,
 }
 
@@ -37,6 +39,9 @@ struct Search<'a> {
     prover: Prover<'a>,
     spreading: FxHashSet<u64>,
     met_undef: bool,
+    /// Whether the source could give two of its choices one tag, and whether it goes against its first guess there.
+    could_share: bool,
+    shares_otherwise: bool,
 }
 
 /// Proves that the second function refines the first, and returns the steps if they are wanted.
@@ -52,13 +57,6 @@ pub fn prove(
         return Err(refuse(format!("the function promises `{promise}`, unlike the source")));
     } else if source.big_endian != target.big_endian {
         return Err(refuse("the two functions have different data layouts".into()));
-    } else if target
-        .cfg
-        .values
-        .values()
-        .any(|def| def.op == Op::Join && def.flags.contains(Flags::OTHER))
-    {
-        return Err(refuse("fast-math flags on a phi have no model".into()));
     }
     let terms = Terms::new(Rc::new(Budget::new(steps)));
     terms.null_is_valid.set(source.null_is_valid || target.null_is_valid);
@@ -78,6 +76,8 @@ pub fn prove(
         prover: Prover::new(&memory, source, explain),
         spreading,
         met_undef: false,
+        could_share: false,
+        shares_otherwise: false,
     };
     let mut first = None;
     match budget::within(|| search.run(&mut first)) {
@@ -87,6 +87,7 @@ pub fn prove(
             Err(NoProof {
                 met_undef: search.met_undef || reason.contains("undef"),
                 reason,
+                needs_no_undef: false,
                 hints: search.prover.hints,
             })
         }
@@ -99,6 +100,14 @@ impl Search<'_> {
         let mut plans = Plans::default();
         let Some(mut failure) = self.attempt(&plans) else { return true };
         *first = Some(failure.clone());
+        if self.could_share {
+            self.shares_otherwise = true;
+            match self.attempt(&plans) {
+                None => return true,
+                Some(later) if later.progress > failure.progress => failure = later,
+                Some(_) => self.shares_otherwise = false,
+            }
+        }
         if self.met_undef && !self.spreading.is_empty() {
             // The source may resolve its undefs as it likes.
             let spreading = std::mem::take(&mut self.spreading);
@@ -224,9 +233,14 @@ impl Search<'_> {
                 &self.frames[0],
                 &mut self.prover,
                 &mut record,
-                Role::Source { plans: &mut plans, spreading: &self.spreading },
+                Role::Source {
+                    plans: &mut plans,
+                    spreading: &self.spreading,
+                    shares_otherwise: self.shares_otherwise,
+                },
             );
         }
+        self.could_share |= record.choices.could_share;
         if plans.changed || plans.unfit {
             return gave_up("what the source's loops change was not found");
         }

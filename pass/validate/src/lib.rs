@@ -9,15 +9,19 @@ mod budget;
 mod lockstep;
 mod meaning;
 mod memory;
+mod pointers;
 mod prove;
 mod refute;
+mod restrictions;
 pub mod rewrite;
 mod term;
 mod unfold;
 mod walk;
 
+use attempts::NoProof;
 use pegopt_peg::model::Function;
 pub use refute::Counterexample;
+use restrictions::Freedom;
 use walk::prepare::Prepared;
 
 /// Functions with more values than this are not looked at.
@@ -49,12 +53,14 @@ pub struct Options {
     pub lockstep_only: bool,
     /// The two functions come from modules between which more than this function may have changed.
     pub interprocedural: bool,
+    /// Look for no counterexample, but as hard for a proof as usual.
+    pub no_counterexample: bool,
 }
 
 /// What is known of a pair of functions.
 #[derive(Clone, Debug)]
 pub enum Verdict {
-    /// They are the same but for names.
+    /// They are the same but for names. [`validate`] says this of the two models, and a bridge of the IR itself.
     Identical,
     /// The target refines the source on every input. The steps are listed if they were asked for.
     Proved(Vec<String>),
@@ -69,6 +75,7 @@ fn is_identical(source: &Function, target: &Function) -> bool {
         (&a.meaning, &a.result, a.fast) == (&b.meaning, &b.result, b.fast)
     };
     source.cfg == target.cfg
+        && source.insts.len() == target.insts.len()
         && source.insts.iter().zip(&target.insts).all(same_inst)
         && (&source.symbols, &source.layouts, &source.contract)
             == (&target.symbols, &target.layouts, &target.contract)
@@ -85,79 +92,82 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
     } else if is_identical(source, target) {
         return Verdict::Identical;
     }
-    // Terms give two copies of an inexact operation one result, though each may round in its own way.
-    let inexact =
-        |side: &Function| side.insts.iter().filter(|inst| !inst.fast.loose().is_empty()).count();
-    let is_copied = inexact(target) > inexact(source) && inexact(source) > 0;
-    if is_copied {
-        return Verdict::Unknown("the target has more operations with fast-math flags".into());
-    }
     let size = source.cfg.values.len().max(target.cfg.values.len());
     if size > MAX_VALUES {
         return Verdict::Unknown(format!("the function has more than {MAX_VALUES} values"));
+    }
+    stacker::grow(STACK_BYTES + STACK_BYTES_PER_VALUE * size, || {
+        let failure = match prove([source, target], size, options) {
+            Ok(steps) => return Verdict::Proved(steps),
+            Err(failure) => failure,
+        };
+        let searches = !(options.prove_only
+            || options.no_counterexample
+            || options.lockstep_only
+            || failure.needs_no_undef);
+        let found =
+            searches.then(|| refute::search([source, target], &failure.hints, options)).flatten();
+        found.map_or(Verdict::Unknown(failure.reason), Verdict::Refuted)
+    })
+}
+
+/// Tries each prover that may be used on a pair of so many values, and returns the steps of a proof.
+fn prove(pair: [&Function; 2], size: usize, options: Options) -> Result<Vec<String>, NoProof> {
+    let refuse = |reason: String| Err(NoProof { reason, ..NoProof::default() });
+    let freedom = restrictions::freedom(pair);
+    if let Freedom::None(reason) = freedom {
+        return refuse(reason);
     }
     let patience = if options.is_patient { PATIENCE } else { 1 };
     let is_hurried = options.prove_only && !options.is_patient;
     let steps = patience * (700_000 + 400 * size as u64);
     let lockstep_steps = if is_hurried { 30_000 + 100 * size as u64 } else { steps / 2 };
-    let stack_bytes = STACK_BYTES + STACK_BYTES_PER_VALUE * size;
-    let in_lockstep = stacker::grow(stack_bytes, || {
-        lockstep::prove([source, target], options.explain, lockstep_steps)
-    });
-    if let Some(steps) = in_lockstep {
-        return Verdict::Proved(steps);
+    let may_unfold = !matches!(freedom, Freedom::SameBlocks(_));
+    if let Some(steps) = lockstep::prove(pair, may_unfold, options.explain, lockstep_steps) {
+        return Ok(steps);
+    } else if let Freedom::SameBlocks(why) | Freedom::SameAccesses(why) = freedom {
+        return refuse(format!("{why}, and the functions are not in lockstep"));
     } else if options.lockstep_only || (is_hurried && size > CHECK_VALUES) {
-        return Verdict::Unknown("the functions are not in lockstep".into());
+        return refuse("the functions are not in lockstep".into());
     }
     let steps = match (options.prove_only, options.is_patient) {
         (true, true) => PATIENT_STEPS,
         (true, false) => CHECK_STEPS,
         (false, _) => steps,
     };
-    let sides = match [source, target].map(Prepared::new) {
+    let [source, target] = match pair.map(Prepared::new) {
         [Ok(source), Ok(target)] => [source, target],
-        [Err(error), _] | [_, Err(error)] => return Verdict::Unknown(error.to_string()),
+        [Err(error), _] | [_, Err(error)] => return refuse(error.to_string()),
     };
-    stacker::grow(stack_bytes, || {
-        let prove = |may_be_undef| {
-            attempts::prove([&sides[0], &sides[1]], may_be_undef, options.explain, steps)
-        };
-        let failure = match prove(!options.assume_no_undef) {
-            Ok(steps) => return Verdict::Proved(steps),
-            Err(failure) => failure,
-        };
-        // A loop that gave way to a closed form may have no invariant, but a bound.
-        if !is_hurried
-            && let Some(peeled) = rewrite::peel(source, target)
-            && let Ok(peeled) = Prepared::new(&peeled)
-            && let Ok(mut proof) = attempts::prove(
-                [&peeled, &sides[1]],
-                !options.assume_no_undef,
-                options.explain,
-                steps,
-            )
-        {
-            proof.splice(
-                ..0,
-                options
-                    .explain
-                    .then(|| "the source's small loops are peeled until they end".into()),
-            );
-            return Verdict::Proved(proof);
-        }
-        if !options.assume_no_undef
-            && !options.prove_only
-            && failure.met_undef
-            && prove(false).is_ok()
-        {
-            return Verdict::Unknown(format!(
-                "the proof needs some value not to be undef; see --assume-no-undef ({})",
-                failure.reason
-            ));
-        }
-        let found = (!options.prove_only)
-            .then(|| refute::search([source, target], &failure.hints, options))
-            .flatten();
-        found.map_or(Verdict::Unknown(failure.reason), Verdict::Refuted)
-    })
+    let walk = |source: &Prepared, may_be_undef| {
+        attempts::prove([source, &target], may_be_undef, options.explain, steps)
+    };
+    let mut failure = match walk(&source, !options.assume_no_undef) {
+        Ok(steps) => return Ok(steps),
+        Err(failure) => failure,
+    };
+    // A loop that gave way to a closed form may have no invariant, but a bound.
+    if !is_hurried
+        && let Some(peeled) = rewrite::peel(pair[0], pair[1])
+        && let Ok(peeled) = Prepared::new(&peeled)
+        && let Ok(mut proof) = walk(&peeled, !options.assume_no_undef)
+    {
+        proof.splice(
+            ..0,
+            options.explain.then(|| "the source's small loops are peeled until they end".into()),
+        );
+        return Ok(proof);
+    }
+    if !options.assume_no_undef
+        && !options.prove_only
+        && failure.met_undef
+        && walk(&source, false).is_ok()
+    {
+        failure.needs_no_undef = true;
+        failure.reason = format!(
+            "the proof needs some value not to be undef; see --assume-no-undef ({})",
+            failure.reason
+        );
+    }
+    Err(failure)
 }

@@ -4,47 +4,36 @@
 //! one that its argument refines, so it can stand for a target. Each returns `None` where that might not hold.
 //! `peel` only copies blocks, so it can stand for either.
 
-use cranelift_entity::{EntityRef, SecondaryMap};
-use pegopt_peg::model::{Access, Constant, Function, Inst, Meaning};
+use cranelift_entity::SecondaryMap;
+use pegopt_peg::model::{
+    Access, Constant, Function, Inst, MAY_BE_BUILTIN, MISMATCHED, Meaning, USES_FRAME,
+};
 use pegopt_peg::{Block, Def, Inlined, Loose, Op, Step, Type, Value};
 use rustc_hash::FxHashSet;
 
 use crate::lockstep::is_computed;
-use crate::walk::prepare::inst;
+use crate::walk::prepare::{cycles, has_bundles, inst, must_stay};
 
 /// The most instructions that peeling adds.
 const MAX_PEELED: usize = 2000;
-
-/// Intrinsics that tell one frame from another.
-const FRAME_INTRINSICS: [&str; 9] = [
-    "va_",
-    "eh.",
-    "swift.",
-    "returnaddress",
-    "addressofreturnaddress",
-    "frameaddress",
-    "sponentry",
-    "stack",
-    "local",
-];
 
 /// Whether a function's body means the same in another frame, or again in its own.
 fn needs_no_frame(function: &Function) -> bool {
     let is_plain = |inst: &Inst| match &inst.meaning {
         Meaning::Call(call) => {
-            let intrinsic = call.name.as_deref().and_then(|name| name.strip_prefix("llvm."));
-            let marks = || call.contract.promises.iter().chain(&call.contract.abi);
-            !intrinsic
-                .is_some_and(|name| FRAME_INTRINSICS.iter().any(|start| name.starts_with(start)))
-                && !marks().any(|mark| {
-                    mark == "returns_twice"
-                        || (call.name.is_none() && mark.starts_with("allockind"))
-                })
+            !has_bundles(&call.contract)
+                && !must_stay(&call.contract)
+                && !call.contract.abi.contains(USES_FRAME)
         }
         meaning => !matches!(meaning, Meaning::Alloca { .. } | Meaning::IndirectJump(_)),
     };
     function.insts.iter().all(is_plain)
         && !function.signature.contains("...")
+        && !function
+            .contract
+            .abi
+            .iter()
+            .any(|text| ["gc ", "prologue "].iter().any(|start| text.starts_with(start)))
         && function.contract.params.iter().all(|param| param.byval.is_none())
 }
 
@@ -60,6 +49,9 @@ fn call_of(caller: &Function, value: Value, callee: &Function) -> Option<bool> {
     let fits = |ours: Type, theirs: Type| caller.layout(ours) == callee.layout(theirs);
     let returned = callee.cfg.values.values().filter(|def| def.op == Op::Return);
     (matches!(&caller.symbols[id as usize][..], [Constant::Address(global, 0)] if global.name == name)
+        && !call.contract.abi.iter().any(|text| text == MAY_BE_BUILTIN || text.starts_with(MISMATCHED))
+        && !must_stay(&call.contract)
+        && !has_bundles(&call.contract)
         && args.len() == callee.cfg.params.len()
         && args.iter().zip(&callee.cfg.params).all(|(&a, &p)| fits(caller.cfg.values[a].ty, callee.cfg.values[p].ty))
         && returned.flat_map(|def| &def.args).all(|&result| fits(def.ty, callee.cfg.values[result].ty))
@@ -98,6 +90,7 @@ fn imported(inst: &Inst, is_tail: bool, never_unwinds: bool) -> Inst {
         access.promises.retain(is_lasting);
     };
     let mut inst = inst.clone();
+    inst.result.iter_mut().for_each(|result| result.promises.retain(is_lasting));
     match &mut inst.meaning {
         Meaning::Load(access) | Meaning::Store(access) | Meaning::Fill(access) => weaken(access),
         Meaning::Copy(accesses, _) => accesses.iter_mut().for_each(weaken),
@@ -127,7 +120,12 @@ pub fn inline<'a>(
     calls.sort_by_key(|&(value, _)| std::cmp::Reverse(value));
     let (mut loose, mut out) = (Loose::new(cfg), source.with_cfg(Default::default()));
     let modes = |side: &Function| {
-        side.contract.abi.iter().filter(|text| text.contains("-math")).cloned().collect::<Vec<_>>()
+        side.contract
+            .abi
+            .iter()
+            .filter(|text| text.contains("-math") || *text == "strictfp")
+            .cloned()
+            .collect::<Vec<_>>()
     };
     for (value, Inlined { callee, kept, .. }) in calls {
         let (callee, block) = (callees(*callee)?, homes[value]?);
@@ -177,13 +175,9 @@ pub fn inline<'a>(
 /// The function with its small loops that only compute peeled once for each bit of their widest value, and once
 /// more. That only copies blocks. `None` unless it has more loops than the target.
 pub(crate) fn peel(source: &Function, target: &Function) -> Option<Function> {
-    let [loops, others] = [&source.cfg, &target.cfg].map(|cfg| {
-        let targets = |block| cfg.blocks[Block::new(block)].targets.iter().map(|to| to.index());
-        pegopt_peg::strongly_connected(cfg.blocks.len(), targets)
-    });
+    let [loops, others] = [&source.cfg, &target.cfg].map(cycles);
     let (cfg, mut loose, mut room) = (&source.cfg, None, MAX_PEELED);
-    for members in loops.iter().filter(|_| loops.len() > others.len()) {
-        let blocks: Vec<Block> = members.iter().map(|&block| Block::new(block)).collect();
+    for blocks in loops.iter().filter(|_| loops.len() > others.len()) {
         let values = || blocks.iter().flat_map(|&block| cfg.blocks[block].values());
         let rounds =
             1 + values().filter_map(|value| cfg.values[value].ty.int_width()).max().unwrap_or(0)
@@ -209,7 +203,7 @@ pub(crate) fn peel(source: &Function, target: &Function) -> Option<Function> {
             .collect();
         room -= size;
         for _ in 0..rounds {
-            let copies = loose.copy(&blocks, 0.5);
+            let copies = loose.copy(blocks, 0.5);
             entries.iter().for_each(|&entry| loose.retarget(entry, header, copies[&header]));
             entries = blocks.iter().map(|block| copies[block]).collect();
             entries.iter().for_each(|&entry| loose.retarget(entry, copies[&header], header));

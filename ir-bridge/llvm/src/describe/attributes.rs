@@ -1,96 +1,40 @@
-//! Attributes and metadata, as promises.
+//! Attributes, sorted by their [class](super::classes) into a contract.
 
 use std::collections::BTreeSet;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-use std::sync::Arc;
 
-use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::LLVMValueRef;
 use inkwell::llvm_sys::{LLVMAttributeFunctionIndex, LLVMAttributeReturnIndex};
 use pegopt_peg::Word;
-use pegopt_peg::model::{Access, Attributes, Contract, TypeTag, Uses};
+use pegopt_peg::model::{Attributes, Contract, Uses};
 
-use super::{Describer, shim};
+use super::classes::{Class, attribute_class};
+use super::shim;
 use crate::shim::message;
 
-/// Attributes that say how to compile, and nothing about behaviour.
-const HINTS: [&str; 15] = [
-    "alwaysinline",
-    "builtin",
-    "cold",
-    "hot",
-    "immarg",
-    "inlinehint",
-    "minsize",
-    "nobuiltin",
-    "noduplicate",
-    "noinline",
-    "nomerge",
-    "nonlazybind",
-    "optnone",
-    "optsize",
-    "uwtable",
-];
-
-/// Attributes that may be dropped. Any other that has no model must stay as it is.
-const PROMISES: [&str; 25] = [
-    "!memory",
-    "hiddenmemory",
-    "nocreateundeforpoison",
-    "allocalign",
-    "allockind",
-    "allocptr",
-    "allocsize",
-    "captures",
-    "dead_on_return",
-    "dead_on_unwind",
-    "initializes",
-    "mustprogress",
-    "nocallback",
-    "nodivergencesource",
-    "nofpclass",
-    "nofree",
-    "norecurse",
-    "noreturn",
-    "nosync",
-    "nounwind",
-    "speculatable",
-    "vscale_range",
-    "willreturn",
-    "writable",
-    "noalias",
-];
-
-/// Metadata that makes a promise and has no model.
-const OTHER_METADATA: [&str; 9] = [
-    "llvm.access.group",
-    "llvm.mem.parallel_loop_access",
-    "alias.scope",
-    "noalias",
-    "invariant.load",
-    "invariant.group",
-    "callees",
-    "noalias.addrspace",
-    "tbaa.struct",
-];
-
-/// Metadata that changes what an instruction does, and must stay as it is.
-const OWN_METADATA: [&str; 2] = ["fpmath", "captures"];
-
-fn lines(values: &[LLVMValueRef], index: u32) -> Vec<String> {
-    let text: Vec<String> = values
-        .iter()
-        .map(|&value| unsafe { message(shim::pegopt_attributes(value, index)) })
-        .collect();
-    text.iter().flat_map(|text| text.lines()).map(String::from).collect()
+/// A line for each attribute that a function or a call has at an index.
+pub fn lines(value: LLVMValueRef, index: u32) -> Vec<String> {
+    unsafe { message(shim::pegopt_attributes(value, index)) }.lines().map(String::from).collect()
 }
 
-fn sort(line: String, promises: &mut BTreeSet<String>, abi: &mut BTreeSet<String>) {
-    let name = line.split(['(', ' ']).next().unwrap_or("");
-    if PROMISES.contains(&name) {
-        promises.insert(line);
-    } else if !HINTS.contains(&name) {
-        abi.insert(line);
+/// An attribute's name, with its quotes if it is a string, and its argument.
+fn parts(line: &str) -> (&str, &str) {
+    let separators: &[char] = if line.starts_with('"') { &['='] } else { &['(', ' '] };
+    let (name, argument) = line.split_once(separators).unwrap_or((line, ""));
+    (name, argument.strip_suffix(')').unwrap_or(argument))
+}
+
+/// Files an attribute that has no model. `is_inherited` says that a call has it from its callee.
+fn sort(
+    line: String,
+    is_inherited: bool,
+    promises: &mut BTreeSet<String>,
+    abi: &mut BTreeSet<String>,
+) {
+    match attribute_class(parts(&line).0) {
+        Some(Class::Harmless) => {}
+        Some(Class::Body) if is_inherited => {}
+        Some(Class::Promise) => _ = promises.insert(line),
+        Some(Class::Body | Class::MustMatch | Class::Modelled) | None => _ = abi.insert(line),
     }
 }
 
@@ -105,9 +49,8 @@ fn range(text: &str) -> Option<(Word, Word)> {
 
 fn attributes(values: &[LLVMValueRef], index: u32) -> Attributes {
     let mut all = Attributes::default();
-    for line in lines(values, index) {
-        let (name, argument) = line.split_once(['(', ' ']).unwrap_or((&line, ""));
-        let argument = argument.strip_suffix(')').unwrap_or(argument);
+    for line in values.iter().flat_map(|&value| lines(value, index)) {
+        let (name, argument) = parts(&line);
         let number =
             argument.split(',').next().and_then(|text| text.parse::<u64>().ok()).unwrap_or(0);
         match name {
@@ -130,12 +73,35 @@ fn attributes(values: &[LLVMValueRef], index: u32) -> Attributes {
                 all.noalias |= name == "noalias";
                 all.uncaptured |= name == "captures" && !argument.contains("provenance");
                 all.byval = all.byval.or((name == "byval").then_some(number));
-                sort(line, &mut all.promises, &mut all.abi);
+                sort(line, false, &mut all.promises, &mut all.abi);
             }
         }
     }
-    all.abi.extend(all.byval.map(|_| format!("align {}", all.align)));
+    // Where an argument is passed in memory, its alignment is that of its slot on the stack.
+    let is_in_memory =
+        |line: &String| matches!(parts(line).0, "byval" | "byref" | "inalloca" | "preallocated");
+    if all.abi.iter().any(is_in_memory) {
+        all.abi.insert(format!("align {}", all.align));
+    }
     all
+}
+
+/// Turns what is promised of the bits of a value into text, for a value whose bits have no model.
+pub fn without_model(all: &mut Attributes) {
+    let nothing = Attributes::default();
+    let (align, ranges) =
+        (std::mem::replace(&mut all.align, nothing.align), std::mem::take(&mut all.ranges));
+    let sizes = [
+        ("dereferenceable", std::mem::take(&mut all.dereferenceable)),
+        ("dereferenceable_or_null", std::mem::take(&mut all.dereferenceable_or_null)),
+    ];
+    all.promises.extend(std::mem::take(&mut all.nonnull).then(|| "nonnull".into()));
+    all.promises.extend((align > 1).then(|| format!("align {align}")));
+    all.promises.extend(ranges.iter().map(|list| format!("range {list:?}")));
+    all.promises.extend(
+        sizes.iter().filter(|size| size.1 > 0).map(|(name, bytes)| format!("{name}({bytes})")),
+    );
+    all.promises.extend((!all.uses.is_all()).then(|| format!("only {:?}", all.uses)));
 }
 
 /// What some calls and functions promise of one result.
@@ -150,9 +116,11 @@ pub fn contract(values: &[LLVMValueRef], params: u32) -> Contract {
         .fold(u32::MAX, |all, &value| all & unsafe { shim::pegopt_memory_uses(value) });
     let uses = |shift: u32| Uses::from_bits_truncate((all >> shift) as u8);
     let (mut promises, mut abi) = Default::default();
-    lines(values, LLVMAttributeFunctionIndex)
-        .into_iter()
-        .for_each(|line| sort(line, &mut promises, &mut abi));
+    for (position, &value) in values.iter().enumerate() {
+        for line in lines(value, LLVMAttributeFunctionIndex) {
+            sort(line, position > 0, &mut promises, &mut abi);
+        }
+    }
     Contract {
         params: (1..=params).map(|index| attributes(values, index)).collect(),
         result: result(values),
@@ -181,158 +149,9 @@ pub fn keeps_to(call: &Contract, declaration: Option<LLVMValueRef>) -> bool {
         && call.params.iter().zip(&known.params).all(keeps)
 }
 
-fn operands(node: LLVMValueRef) -> Vec<LLVMValueRef> {
-    let mut operands =
-        vec![std::ptr::null_mut(); unsafe { LLVMGetMDNodeNumOperands(node) } as usize];
-    unsafe { LLVMGetMDNodeOperands(node, operands.as_mut_ptr()) };
-    operands
-}
-
-fn number(operand: LLVMValueRef) -> Option<u64> {
-    let is_number = !operand.is_null() && unsafe { !LLVMIsAConstantInt(operand).is_null() };
-    is_number.then(|| unsafe { LLVMConstIntGetZExtValue(operand) })
-}
-
-fn is_node(operand: LLVMValueRef) -> bool {
-    !operand.is_null() && unsafe { !LLVMIsAMDNode(operand).is_null() }
-}
-
-impl Describer<'_> {
-    fn metadata(&self, inst: LLVMValueRef, kind: &str) -> Option<LLVMValueRef> {
-        unsafe {
-            if LLVMHasMetadata(inst) == 0 {
-                return None;
-            }
-            let context = LLVMGetModuleContext(self.module);
-            let kind = LLVMGetMDKindIDInContext(context, kind.as_ptr().cast(), kind.len() as u32);
-            Some(LLVMGetMetadata(inst, kind)).filter(|node| !node.is_null())
-        }
-    }
-
-    /// A number for a node that depends on its contents alone. A node that names itself is distinct from
-    /// all others, and is numbered by when the function first mentions it.
-    fn fingerprint(&mut self, node: LLVMValueRef, depth: u32) -> u64 {
-        if let Some(&known) = self.fingerprints.get(&node) {
-            return known;
-        }
-        let part = |operand: LLVMValueRef| match () {
-            () if operand.is_null() => (0, Vec::new()),
-            () if operand == node || depth > 64 => {
-                self.distinct += 1;
-                (self.distinct, Vec::new())
-            }
-            () if is_node(operand) => (self.fingerprint(operand, depth + 1), Vec::new()),
-            () if unsafe { LLVMIsAMDString(operand).is_null() } => {
-                (number(operand).unwrap_or(0), unsafe { crate::shim::name(operand) }.to_vec())
-            }
-            () => unsafe {
-                let mut length = 0;
-                let start = LLVMGetMDString(operand, &raw mut length);
-                (1, std::slice::from_raw_parts(start.cast(), length as usize).to_vec())
-            },
-        };
-        let parts: Vec<(u64, Vec<u8>)> = operands(node).into_iter().map(part).collect();
-        let print = BuildHasherDefault::<DefaultHasher>::new().hash_one(parts);
-        self.fingerprints.insert(node, print);
-        print
-    }
-
-    pub(super) fn own_metadata(&self, inst: LLVMValueRef) -> Vec<String> {
-        let print = |kind| {
-            let node = self.metadata(inst, kind)?;
-            let parts = operands(node).into_iter().map(|part| unsafe { crate::shim::text(part) });
-            Some(format!("!{kind} {}", parts.collect::<Vec<_>>().join(", ")))
-        };
-        OWN_METADATA.into_iter().filter_map(print).collect()
-    }
-
-    /// Whether a branch promises that the iterations of its loop are independent.
-    pub(super) fn is_parallel(&self, exit: LLVMValueRef) -> bool {
-        let options = self.metadata(exit, "llvm.loop").map_or(Vec::new(), operands);
-        let names = options.into_iter().skip(1).filter(|&option| is_node(option));
-        names.filter_map(|option| operands(option).first().copied()).any(|name| unsafe {
-            !name.is_null()
-                && !LLVMIsAMDString(name).is_null()
-                && crate::shim::text(name).contains("llvm.loop.parallel_accesses")
-        })
-    }
-
-    /// The promises of the metadata that has no model.
-    pub(super) fn other_metadata(&mut self, inst: LLVMValueRef) -> BTreeSet<String> {
-        let mut promises = BTreeSet::new();
-        for kind in OTHER_METADATA {
-            let Some(node) = self.metadata(inst, kind) else { continue };
-            // Each scope is a promise of its own.
-            let parts = if kind == "noalias" { operands(node) } else { vec![node] };
-            promises.extend(
-                parts.into_iter().map(|part| format!("!{kind} {:x}", self.fingerprint(part, 0))),
-            );
-        }
-        promises
-    }
-
-    /// What metadata promises of a result.
-    pub(super) fn add_result_metadata(&mut self, inst: LLVMValueRef, all: &mut Attributes) {
-        let size = |kind| {
-            self.metadata(inst, kind).and_then(|node| number(*operands(node).first()?)).unwrap_or(0)
-        };
-        all.noundef |= self.metadata(inst, "noundef").is_some();
-        all.nonnull |= self.metadata(inst, "nonnull").is_some();
-        all.align = all.align.max(size("align"));
-        all.dereferenceable = all.dereferenceable.max(size("dereferenceable"));
-        all.dereferenceable_or_null =
-            all.dereferenceable_or_null.max(size("dereferenceable_or_null"));
-        if let Some(node) = self.metadata(inst, "range") {
-            let word = |&end: &LLVMValueRef| {
-                super::constants::bits(end)
-                    .map(|bits| Word::new(unsafe { LLVMGetIntTypeWidth(LLVMTypeOf(end)) }, bits))
-            };
-            let ranges =
-                operands(node).chunks(2).map(|ends| word(&ends[0]).zip(word(&ends[1]))).collect();
-            match ranges {
-                Some(ranges) => all.ranges.push(ranges),
-                None => {
-                    _ = all
-                        .promises
-                        .insert(format!("!range {}", unsafe { crate::shim::text(node) }))
-                }
-            }
-        }
-    }
-
-    /// Follows a struct-path tag down its fields to the accessed type, and up from there to the root.
-    fn type_tag(&mut self, tag: LLVMValueRef) -> Option<TypeTag> {
-        let &[mut node, accessed, offset] = &operands(tag)[..] else { return None };
-        let (mut offset, mut path, mut index) = (number(offset)?, Vec::new(), None);
-        while is_node(node) && path.len() < 64 {
-            index = index.or((node == accessed).then_some(path.len()));
-            path.push((self.fingerprint(node, 0), offset));
-            let fields = operands(node);
-            if fields.first().is_none_or(|&name| is_node(name)) {
-                return None;
-            }
-            let start =
-                |field: &[LLVMValueRef]| field.get(1).and_then(|&start| number(start)).unwrap_or(0);
-            let Some(field) = fields[1..].chunks(2).rfind(|field| start(field) <= offset) else {
-                return Some(TypeTag { path, accessed: index? });
-            };
-            (node, offset) = (field[0], offset - start(field));
-        }
-        None
-    }
-
-    pub(super) fn access(&mut self, inst: LLVMValueRef, align: u64) -> Access {
-        let mut access = Access { align, promises: self.other_metadata(inst), ..Access::default() };
-        if let Some(node) = self.metadata(inst, "tbaa") {
-            if !self.tags.contains_key(&node) {
-                let tag = self.type_tag(node).map(Arc::new);
-                self.tags.insert(node, tag);
-            }
-            access.tag.clone_from(&self.tags[&node]);
-            if access.tag.is_none() {
-                access.promises.insert(format!("!tbaa {:x}", self.fingerprint(node, 0)));
-            }
-        }
-        access
-    }
+/// Whether a call has no convention that its callee's declaration lacks.
+pub fn has_conventions_of(call: &Contract, declaration: LLVMValueRef) -> bool {
+    let known = contract(&[declaration], call.params.len() as u32);
+    let mut values = call.params.iter().zip(&known.params).chain([(&call.result, &known.result)]);
+    call.abi == known.abi && values.all(|(own, known)| own.abi == known.abi)
 }

@@ -1,5 +1,6 @@
 //! Types as lanes, and constants lane by lane.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
 use inkwell::llvm_sys::LLVMTypeKind::*;
@@ -10,8 +11,8 @@ use inkwell::llvm_sys::{LLVMLinkage, LLVMUnnamedAddr};
 use pegopt_peg::Type;
 use pegopt_peg::model::{Constant, Global, Layout, Scalar};
 
-use super::{Describer, shim};
-use crate::shim::{message, name, pegopt_address_bits, pegopt_store_bytes, text};
+use super::{Describer, operand, shim};
+use crate::shim::{message, name, pegopt_address_bits, pegopt_store_bytes};
 
 /// A value with more lanes than this has no model.
 const MAX_LANES: usize = 256;
@@ -29,6 +30,30 @@ pub fn is_local(global: LLVMValueRef) -> bool {
         unsafe { LLVMGetLinkage(global) },
         LLVMLinkage::LLVMInternalLinkage | LLVMLinkage::LLVMPrivateLinkage
     )
+}
+
+fn spell_name(name: &[u8]) -> String {
+    let escaped = name.escape_ascii();
+    if name.iter().all(u8::is_ascii_digit) { format!("\"{escaped}\"") } else { escaped.to_string() }
+}
+
+/// Whether a type is of floating point, or has a part that is.
+pub fn holds_float(ty: LLVMTypeRef) -> bool {
+    match unsafe { LLVMGetTypeKind(ty) } {
+        LLVMHalfTypeKind
+        | LLVMBFloatTypeKind
+        | LLVMFloatTypeKind
+        | LLVMDoubleTypeKind
+        | LLVMX86_FP80TypeKind
+        | LLVMFP128TypeKind
+        | LLVMPPC_FP128TypeKind => true,
+        LLVMArrayTypeKind | LLVMVectorTypeKind | LLVMScalableVectorTypeKind => {
+            holds_float(element_type(ty, 0))
+        }
+        LLVMStructTypeKind => (0..element_count(ty).unwrap_or(0) as u32)
+            .any(|index| holds_float(element_type(ty, index))),
+        _ => false,
+    }
 }
 
 /// The number of elements of an aggregate or a fixed vector.
@@ -93,6 +118,12 @@ impl Describer<'_> {
             .then_some(())?;
         for index in 0..count as u32 {
             let element = element_type(ty, index);
+            // A lane does not say which address space it points into.
+            unsafe {
+                LLVMGetTypeKind(element) != LLVMPointerTypeKind
+                    || LLVMGetPointerAddressSpace(element) == 0
+            }
+            .then_some(())?;
             let start = match unsafe { LLVMGetTypeKind(ty) } {
                 LLVMStructTypeKind => 8 * unsafe { LLVMOffsetOfElement(layout, ty, index) },
                 LLVMArrayTypeKind => {
@@ -121,25 +152,46 @@ impl Describer<'_> {
         Layout { lanes, bytes: unsafe { pegopt_store_bytes(self.module, ty) } }
     }
 
-    fn unknown(&self, constant: LLVMValueRef) -> Constant {
-        unsafe {
-            if !LLVMIsAGlobalValue(constant).is_null() && !name(constant).is_empty() {
-                return Constant::Unknown(format!("@{}", name(constant).escape_ascii()));
-            } else if !LLVMIsABlockAddress(constant).is_null() {
-                let number = shim::pegopt_label_number(LLVMGetBlockAddressBasicBlock(constant));
-                let function = LLVMGetBlockAddressFunction(constant);
-                let own = if function == self.function || name(function) == b"src" {
-                    &[]
-                } else {
-                    name(function)
-                };
-                return Constant::Unknown(format!("label {number} of {}", own.escape_ascii()));
+    /// A global's name without the `@`. One that has none goes by its number, and a name that is a number is quoted.
+    pub(super) fn global_name(&self, global: LLVMValueRef) -> String {
+        match unsafe { name(global) } {
+            [] => unsafe { shim::pegopt_global_number(global) }.to_string(),
+            // A function may call itself under either of its two names.
+            _ if global == self.function && !self.own_name.starts_with('"') => {
+                spell_name(self.own_name.as_bytes())
             }
-            Constant::Unknown(text(constant))
+            name => spell_name(name),
         }
     }
 
-    pub(super) fn add_constant(
+    /// A constant, or inline assembly, as text that is the same in any module.
+    pub(super) fn spell(&self, constant: LLVMValueRef) -> String {
+        unsafe {
+            if !LLVMIsAGlobalValue(constant).is_null() {
+                return format!("@{}", self.global_name(constant));
+            } else if !LLVMIsABlockAddress(constant).is_null() {
+                let number = shim::pegopt_label_number(LLVMGetBlockAddressBasicBlock(constant));
+                return format!(
+                    "label {number} of {}",
+                    self.global_name(LLVMGetBlockAddressFunction(constant))
+                );
+            }
+            let count = if LLVMIsAConstant(constant).is_null() {
+                0
+            } else {
+                LLVMGetNumOperands(constant) as u32
+            };
+            let operands: Vec<String> =
+                (0..count).map(|slot| self.spell(operand(constant, slot))).collect();
+            format!("{} ({})", message(shim::pegopt_constant_head(constant)), operands.join(", "))
+        }
+    }
+
+    fn unknown(&self, constant: LLVMValueRef) -> Constant {
+        Constant::Unknown(self.spell(constant))
+    }
+
+    fn add_constant(
         &mut self,
         constant: LLVMValueRef,
         with_contents: bool,
@@ -158,9 +210,10 @@ impl Describer<'_> {
                     element if !element.is_null() => {
                         self.add_constant(element, with_contents, lanes)
                     }
-                    _ => lanes.push(Constant::Unknown(format!("lane {index} of {}", unsafe {
-                        text(constant)
-                    }))),
+                    _ => lanes.push(Constant::Unknown(format!(
+                        "lane {index} of {}",
+                        self.spell(constant)
+                    ))),
                 }
             }
             return;
@@ -228,16 +281,11 @@ impl Describer<'_> {
                 let mut length = 0;
                 let start = shim::LLVMGetRawDataValues(data, &mut length);
                 let bytes = std::slice::from_raw_parts(start, length);
-                std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, bytes)
+                BuildHasherDefault::<DefaultHasher>::new().hash_one(bytes)
             });
             Global {
                 digest,
-                name: match name(raw) {
-                    // A function may call itself under either of its two names.
-                    _ if raw == self.function => self.own_name.clone(),
-                    [] => text(raw).split(' ').next().unwrap_or("").trim_start_matches('@').into(),
-                    name => name.escape_ascii().to_string(),
-                },
+                name: self.global_name(raw),
                 bytes: if is_sized {
                     LLVMABISizeOfType(LLVMGetModuleDataLayout(self.module), ty)
                 } else {

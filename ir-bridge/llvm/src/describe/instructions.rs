@@ -1,46 +1,22 @@
-//! What each instruction and intrinsic means.
+//! What each instruction means.
 
 use inkwell::llvm_sys::LLVMOpcode::*;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::{LLVMTypeRef, LLVMValueRef};
-use inkwell::llvm_sys::{LLVMGEPFlagInBounds, LLVMGEPFlagNUSW, LLVMGEPFlagNUW, LLVMTailCallKind};
-use pegopt_peg::model::{Attributes, Call, Contract, FastMath, Inst, Meaning, Scalar, Uses};
+use inkwell::llvm_sys::{LLVMGEPFlagInBounds, LLVMGEPFlagNUSW, LLVMGEPFlagNUW};
+use pegopt_peg::model::{Attributes, FastMath, Inst, Meaning};
 use pegopt_peg::{Flags, Op};
 
-use super::constants::{bits, element_type};
-use super::{Describer, attributes, shim};
+use super::calls::Site;
+use super::classes::{Class, IntrinsicClass};
+use super::constants::element_type;
+use super::{Describer, attributes, operand, shim, stack};
 use crate::read::{OPCODES, flags, value_slots};
-use crate::shim::{message, name, pegopt_gep_step, pegopt_is_effect, pegopt_reads_memory};
+use crate::shim::{message, name, pegopt_gep_step};
 use crate::types::read_predicate;
 
-/// Intrinsics that are functions of their floating-point operands alone.
-const FLOAT_INTRINSICS: [&str; 18] = [
-    "fabs",
-    "copysign",
-    "sqrt",
-    "floor",
-    "ceil",
-    "trunc",
-    "rint",
-    "nearbyint",
-    "round",
-    "roundeven",
-    "fma",
-    "fmuladd",
-    "minnum",
-    "maxnum",
-    "minimum",
-    "maximum",
-    "pow",
-    "is.fpclass",
-];
-
-fn operand(inst: LLVMValueRef, slot: u32) -> LLVMValueRef {
-    unsafe { LLVMGetOperand(inst, slot) }
-}
-
 /// Memory is one space, so an access to any other has no model.
-fn is_in_main_space(value: LLVMValueRef) -> bool {
+pub fn is_in_main_space(value: LLVMValueRef) -> bool {
     unsafe {
         let ty = LLVMTypeOf(value);
         LLVMGetTypeKind(ty) != inkwell::llvm_sys::LLVMTypeKind::LLVMPointerTypeKind
@@ -48,60 +24,25 @@ fn is_in_main_space(value: LLVMValueRef) -> bool {
     }
 }
 
-fn is_tail(inst: LLVMValueRef) -> bool {
-    use LLVMTailCallKind::{LLVMTailCallKindMustTail, LLVMTailCallKindTail};
-    unsafe {
-        !LLVMIsACallInst(inst).is_null()
-            && matches!(LLVMGetTailCallKind(inst), LLVMTailCallKindTail | LLVMTailCallKindMustTail)
+/// Whether an operation depends on how the function treats denormal numbers, NaNs and the rounding mode.
+fn depends_on_float_mode(meaning: &Meaning) -> bool {
+    match meaning {
+        Meaning::Float(name) => !matches!(name.as_str(), "fneg" | "fabs" | "copysign"),
+        other => matches!(other, Meaning::FloatCompare(_)),
     }
-}
-
-fn arithmetic(name: &str) -> Option<(Op, bool)> {
-    let (sign, name) = name.split_at_checked(1)?;
-    let op = [Op::Add, Op::Sub, Op::Mul, Op::Shl].into_iter().find(|op| op.to_string() == name)?;
-    Some((op, sign == "s"))
 }
 
 impl Describer<'_> {
     pub(super) fn instruction(&mut self, inst: LLVMValueRef) -> Inst {
-        let is_call =
-            unsafe { matches!(LLVMGetInstructionOpcode(inst), LLVMCall | LLVMInvoke | LLVMCallBr) };
-        let callee = is_call
-            .then(|| unsafe { LLVMIsAFunction(LLVMGetCalledValue(inst)) })
-            .filter(|f| !f.is_null());
-        let callee_name = callee.map(|callee| unsafe { name(callee) }.escape_ascii().to_string());
-        let is_c = is_call && unsafe { LLVMGetInstructionCallConv(inst) } == 0;
-        let twin = callee
-            .filter(|_| is_c)
-            .map(|_| unsafe { shim::pegopt_library_twin(inst, &mut self.scratch) })
-            .filter(|twin| !twin.is_null());
-        let contract = is_call.then(|| self.contract_of_call(inst, callee, twin));
+        let site = self.site(inst);
         let mut result =
-            contract.as_ref().map_or_else(Attributes::default, |contract| contract.result.clone());
+            site.as_ref().map_or_else(Attributes::default, |site| site.contract.result.clone());
         self.add_result_metadata(inst, &mut result);
-
-        let types = value_slots(inst).map(|slot| operand(inst, slot)).chain([inst]);
-        let has_lanes =
-            types.map(|value| unsafe { LLVMTypeOf(value) }).all(|ty| self.lanes(ty).is_some());
-        let modelled =
-            match (&contract, callee_name.as_deref().and_then(|name| name.strip_prefix("llvm."))) {
-                (_, Some(name)) if name.starts_with("dbg.") => Some(Meaning::Nothing),
-                _ if !has_lanes || !result.promises.is_empty() => None,
-                (Some(contract), Some(name)) if is_c && attributes::keeps_to(contract, callee) => {
-                    self.intrinsic(inst, name, contract)
-                }
-                (Some(_), _) => None,
-                (None, _) => self.operation(inst),
-            };
-        let is_float = |meaning: &Meaning| match meaning {
-            Meaning::Float(name) => !matches!(name.as_str(), "fneg" | "fabs" | "copysign"),
-            other => matches!(other, Meaning::FloatCompare(_)),
-        };
-        let modelled = modelled
-            .filter(|meaning| !(self.has_loose_floats && is_float(meaning)))
-            .filter(|_| self.own_metadata(inst).is_empty());
-        let what = match &callee_name {
-            Some(name) => format!("call of @{name}"),
+        if self.lanes(unsafe { LLVMTypeOf(inst) }).is_none() {
+            attributes::without_model(&mut result);
+        }
+        let what = match site.as_ref().and_then(|site| site.callee) {
+            Some(callee) => format!("call of @{}", self.global_name(callee)),
             None => unsafe { message(shim::pegopt_opcode_name(inst)) },
         };
         let title = match unsafe { name(inst) } {
@@ -109,116 +50,51 @@ impl Describer<'_> {
             own => format!("{what} %{}", own.escape_ascii()),
         };
         let fast = FastMath::from_bits_retain(unsafe { shim::pegopt_fast_math(inst) } as u8);
-        match modelled {
-            Some(meaning) => Inst {
-                meaning,
-                result: (result != Attributes::default()).then(|| result.into()),
-                fast,
-                title,
-            },
-            None => {
-                let is_library =
-                    contract.as_ref().is_some_and(|own| attributes::keeps_to(own, twin));
-                let mut contract = Contract { result, ..self.call_contract(inst, contract) };
-                if !has_lanes && is_call && unsafe { LLVMGetNumArgOperands(inst) } > 0 {
-                    // Pointers may be among the values without a model.
-                    contract.other_memory |= contract.argument_memory;
-                }
-                let has_body = callee.is_some_and(|f| unsafe { shim::pegopt_has_body(f) });
-                let call = Call {
-                    contract,
-                    is_known: has_body
-                        || twin.is_some()
-                        || !is_call
-                        || unsafe { !LLVMIsAInlineAsm(LLVMGetCalledValue(inst)).is_null() },
-                    is_library,
-                    is_tail: is_tail(inst),
-                    name: callee_name,
-                };
-                Inst { meaning: Meaning::Call(call.into()), result: None, fast, title }
-            }
+        let Some(meaning) =
+            self.meaning(inst, site.as_ref()).filter(|_| result.promises.is_empty())
+        else {
+            let meaning = Meaning::Call(self.opaque(inst, site, result).into());
+            return Inst { meaning, result: None, fast, title };
+        };
+        // An access carries the promises of its metadata itself.
+        if !matches!(
+            meaning,
+            Meaning::Load(_) | Meaning::Store(_) | Meaning::Fill(_) | Meaning::Copy(..)
+        ) {
+            result.promises = self.metadata_promises(inst);
+        }
+        if let Meaning::Alloca { .. } = meaning {
+            result.promises.extend(stack::promises(inst));
+        }
+        Inst {
+            meaning,
+            result: (result != Attributes::default()).then(|| result.into()),
+            fast,
+            title,
         }
     }
 
-    fn contract_of_call(
-        &self,
-        call: LLVMValueRef,
-        callee: Option<LLVMValueRef>,
-        twin: Option<LLVMValueRef>,
-    ) -> Contract {
-        let callee = callee.filter(|&callee| unsafe {
-            LLVMGlobalGetValueType(callee) == LLVMGetCalledFunctionType(call)
-        });
-        let stand_in = callee.and_then(|callee| self.callees.0.get(&callee));
-        let declaration = stand_in.map_or(callee, |stand_in| Some(stand_in.declaration));
-        let mut sources: Vec<LLVMValueRef> =
-            [call].into_iter().chain(declaration).chain(twin).collect();
-        let mut contract = attributes::contract(&sources, unsafe { LLVMGetNumArgOperands(call) });
-        if let Some(proved) = stand_in.and_then(|stand_in| stand_in.proved) {
-            sources.push(proved);
-            contract.result = attributes::result(&sources);
+    /// `None` if any part of the instruction has no model.
+    fn meaning(&mut self, inst: LLVMValueRef, site: Option<&Site>) -> Option<Meaning> {
+        if let Some(Site { intrinsic: Some((_, IntrinsicClass::Harmless)), .. }) = site {
+            return Some(Meaning::Nothing);
         }
-        if self.never_unwinds && unsafe { !LLVMIsACallInst(call).is_null() } {
-            contract.promises.insert("nounwind".into());
-        }
-        // Only what the declaration promises is sure to hold wherever the call is made.
-        if contract.has("speculatable") && !attributes::keeps_to(&contract, declaration) {
-            contract.promises.remove("speculatable");
-        }
-        // It ends the lives of dynamic stack objects.
-        if callee.is_some_and(|callee| unsafe { name(callee) }.starts_with(b"llvm.stackrestore")) {
-            contract.promises.remove("nofree");
-        }
-        let is_assumption = callee.is_some_and(|callee| unsafe { name(callee) } == b"llvm.assume");
-        if !is_assumption && unsafe { LLVMGetNumOperandBundles(call) } > 0 {
-            (contract.argument_memory, contract.hidden_memory, contract.other_memory) =
-                (Uses::all(), Uses::all(), Uses::all());
-        }
-        contract
+        (self.has_lanes(inst) && self.metadata_of(inst, Class::MustMatch).is_empty())
+            .then_some(())?;
+        let meaning = match site {
+            Some(site) => self.intrinsic(inst, site)?,
+            None => self.operation(inst)?,
+        };
+        (!(self.has_loose_floats && depends_on_float_mode(&meaning))).then_some(meaning)
     }
 
-    /// Completes a call's contract, or makes one for an instruction without a model.
-    fn call_contract(&mut self, inst: LLVMValueRef, of_call: Option<Contract>) -> Contract {
-        let mut contract = of_call.unwrap_or_else(|| {
-            let (uses, promises): (Uses, &[&str]) =
-                match unsafe { (pegopt_is_effect(inst), pegopt_reads_memory(inst)) } {
-                    (true, _) => (Uses::all(), &[]),
-                    (false, true) => (Uses::READ, &["nounwind", "willreturn"]),
-                    _ if OPCODES.iter().any(|&(code, op)| {
-                        op.is_division() && code == unsafe { LLVMGetInstructionOpcode(inst) }
-                    }) =>
-                    {
-                        (Uses::empty(), &["nounwind", "willreturn"])
-                    }
-                    _ => (Uses::empty(), &["nounwind", "willreturn", "speculatable"]),
-                };
-            Contract {
-                params: Vec::new(),
-                result: Attributes::default(),
-                argument_memory: uses,
-                hidden_memory: uses,
-                other_memory: uses,
-                promises: promises.iter().map(|&promise| promise.into()).collect(),
-                abi: Default::default(),
-            }
-        });
-        contract.abi.insert(unsafe { message(shim::pegopt_operation_text(inst)) });
-        contract.abi.extend(self.own_metadata(inst));
-        if unsafe { LLVMGetInstructionOpcode(inst) } == LLVMFreeze {
-            // Each one makes a choice of its own.
-            contract.hidden_memory = Uses::all();
-        }
-        if unsafe { !LLVMIsAAllocaInst(inst).is_null() } {
-            contract.promises.insert("allockind(\"alloc\")".into());
-        }
-        let access = self.access(inst, 1);
-        contract.promises.extend(
-            access.promises.into_iter().chain(access.tag.map(|tag| format!("!tbaa {tag:?}"))),
-        );
-        contract
+    /// Whether the types of an instruction's result and operands have a model.
+    pub(super) fn has_lanes(&self, inst: LLVMValueRef) -> bool {
+        let mut values = value_slots(inst).map(|slot| operand(inst, slot)).chain([inst]);
+        values.all(|value| self.lanes(unsafe { LLVMTypeOf(value) }).is_some())
     }
 
-    fn lane_count(&self, ty: LLVMTypeRef) -> u32 {
+    pub(super) fn lane_count(&self, ty: LLVMTypeRef) -> u32 {
         self.lanes(ty).map_or(0, |lanes| lanes.len() as u32)
     }
 
@@ -288,11 +164,10 @@ impl Describer<'_> {
                     };
                     Meaning::Lanes((0..own_lanes).map(source).map(Some).collect())
                 }
-                LLVMAlloca => {
-                    let mut bytes = 0;
-                    shim::pegopt_static_size(inst, &mut bytes).then_some(())?;
-                    Meaning::Alloca { bytes, align: LLVMGetAlignment(inst).into() }
-                }
+                LLVMAlloca => Meaning::Alloca {
+                    bytes: self.stack_object(inst)?,
+                    align: LLVMGetAlignment(inst).into(),
+                },
                 LLVMLoad if is_simple(inst, 0) => {
                     Meaning::Load(self.access(inst, LLVMGetAlignment(inst).into()))
                 }
@@ -320,98 +195,5 @@ impl Describer<'_> {
         flags.set(Flags::NUW, promised & LLVMGEPFlagNUW != 0);
         flags.set(Flags::NSW, promised & LLVMGEPFlagNUSW != 0);
         Some(Meaning::Gep { steps, inbounds: promised & LLVMGEPFlagInBounds != 0, flags })
-    }
-
-    fn intrinsic(
-        &mut self,
-        call: LLVMValueRef,
-        name: &str,
-        contract: &Contract,
-    ) -> Option<Meaning> {
-        let bundles = 0..unsafe { LLVMGetNumOperandBundles(call) };
-        let words: Vec<&str> = name.split('.').collect();
-        if words[0] == "assume" {
-            let bundle = |index| unsafe {
-                let (bundle, mut length) = (LLVMGetOperandBundleAtIndex(call, index), 0);
-                let tag = LLVMGetOperandBundleTag(bundle, &raw mut length);
-                let tag =
-                    String::from_utf8_lossy(std::slice::from_raw_parts(tag.cast(), length)).into();
-                let count = LLVMGetNumOperandBundleArgs(bundle) as usize;
-                LLVMDisposeOperandBundle(bundle);
-                (tag, count)
-            };
-            let bundles: Vec<(String, usize)> = bundles.map(bundle).collect();
-            // Whether memory can be read changes with time, so such an assumption must stay where it is.
-            let is_timeless = !bundles.iter().any(|(tag, _)| tag.starts_with("dereferenceable"));
-            let is_plain = contract.params[0].ranges.is_empty();
-            return (is_timeless && is_plain).then_some(Meaning::Assume(bundles));
-        }
-        let is_transfer =
-            matches!(words[0], "memcpy" | "memmove" | "memset") && !words[1].starts_with("element");
-        let promises = |param: &Attributes| {
-            param.noundef || !param.ranges.is_empty() || !param.promises.is_empty()
-        };
-        let is_plain = bundles.is_empty() && unsafe { !LLVMIsACallInst(call).is_null() };
-        // A transfer's model covers the attributes of its pointers, and a marker has its declaration's.
-        let pointers = match words[0] {
-            "memcpy" | "memmove" if is_transfer => 2,
-            "memset" if is_transfer => 1,
-            "lifetime" => 1,
-            _ => 0,
-        };
-        if !is_plain || contract.params[pointers..].iter().any(promises) {
-            return None;
-        }
-        let integer =
-            |name: &str| Op::INTEGER.iter().find(|known| known.1 == name).map(|known| known.0);
-        let on_floats = self
-            .lanes(unsafe { LLVMTypeOf(operand(call, 0)) })?
-            .iter()
-            .any(|lane| matches!(lane.0, Scalar::Float(_)));
-        Some(match words[..] {
-            _ if is_transfer => {
-                let is_main = |slot| is_in_main_space(operand(call, slot));
-                (bits(operand(call, 3)) == Some(0) && is_main(0) && is_main(1)).then_some(())?;
-                let mut access = |index: usize| {
-                    let mut access = self.access(call, contract.params[index].align);
-                    access.pointer = Some(contract.params[index].clone().into());
-                    access.is_tail = is_tail(call);
-                    access
-                };
-                match words[0] {
-                    "memset" => Meaning::Fill(access(0)),
-                    kind => Meaning::Copy([access(0), access(1)], kind == "memmove"),
-                }
-            }
-            ["lifetime", which, ..] => {
-                let (object, own) = (operand(call, 0), &contract.params[0]);
-                let is_static = unsafe {
-                    LLVMIsAAllocaInst(object).is_null() || shim::pegopt_static_size(object, &mut 0)
-                };
-                let demands = own.noundef
-                    || own.align > 1
-                    || own.dereferenceable > 0
-                    || own.dereferenceable_or_null > 0;
-                (is_static && !demands).then(|| Meaning::Lifetime(which == "start"))?
-            }
-            ["donothing"] => Meaning::Nothing,
-            ["expect", ..] => Meaning::Lanes(
-                (0..self.lane_count(unsafe { LLVMTypeOf(call) })).map(Some).collect(),
-            ),
-            [op, "with", "overflow", _] => {
-                arithmetic(op).map(|(op, signed)| Meaning::Checked(op, signed))?
-            }
-            [op, "sat", _] => arithmetic(op).map(|(op, signed)| Meaning::Saturating(op, signed))?,
-            [op @ ("scmp" | "ucmp"), ..] => Meaning::Order(op == "scmp"),
-            ["vector", "reduce", op, _] => Meaning::Reduce(integer(op)?),
-            [op, _] if !on_floats => {
-                integer(op).map(|op| Meaning::Integer(op, flags(call, op) - Flags::OTHER))?
-            }
-            [.., _] => Meaning::Float(
-                Some(words[..words.len() - 1].join("."))
-                    .filter(|op| FLOAT_INTRINSICS.contains(&&**op))?,
-            ),
-            [] => return None,
-        })
     }
 }

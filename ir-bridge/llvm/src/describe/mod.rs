@@ -1,13 +1,25 @@
 //! Describes a function for the validator.
 //!
+//! The validator sees only this description, so whatever it leaves out could differ between two functions that are
+//! then "proved". Hence every field of the IR takes one of three ways: it has a meaning in the model, or `classes`
+//! lists it as harmless, or it is spelled out as text that the two functions must agree on.
+//!
 //! Every `unsafe` block here and below passes LLVM only values of the function or its module.
 
 mod attributes;
+mod calls;
+mod classes;
 mod constants;
+mod control;
 mod globals;
+mod identical;
 mod instructions;
+mod intrinsics;
+mod metadata;
 mod shim;
+mod stack;
 
+use std::ffi::{CStr, c_char};
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -16,10 +28,13 @@ use inkwell::llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
 use inkwell::llvm_sys::target::{LLVMByteOrder, LLVMByteOrdering, LLVMGetModuleDataLayout};
 use inkwell::module::Linkage;
 use inkwell::values::{AsValueRef, FunctionValue};
-use pegopt_peg::model::{Function, Global, Inst, Meaning, TypeTag};
+use pegopt_peg::model::{Contract, Function, Global, Inst, Meaning, TypeTag};
 use rustc_hash::FxHashMap;
 
-pub use self::globals::changed_globals;
+use self::classes::Class;
+pub use self::classes::unclassified;
+pub use self::globals::{changed_globals, changed_globals_of};
+pub use self::identical::is_same_ir;
 use crate::read::{Detail, instructions};
 use crate::shim::{list, name};
 use crate::{Lifted, Unsupported, has_attribute};
@@ -82,16 +97,23 @@ struct Describer<'a> {
     never_unwinds: bool,
     /// Whether the function's attributes relax floating point, as by treating denormal numbers as zero.
     has_loose_floats: bool,
+    /// Whether floating point depends on a mode, or sets flags, that calls may change or read.
+    floats_have_state: bool,
+    null_is_valid: bool,
     globals: FxHashMap<(LLVMValueRef, bool), Arc<Global>>,
     tags: FxHashMap<LLVMValueRef, Option<Arc<TypeTag>>>,
+    /// For each `alloca` that was asked about, its size if it has a model.
+    stack_objects: FxHashMap<LLVMValueRef, Option<u64>>,
+    kind_names: FxHashMap<u32, String>,
     fingerprints: FxHashMap<LLVMValueRef, u64>,
-    /// The number of distinct metadata nodes so far.
-    distinct: u64,
+    /// For the contents of a distinct metadata node, the number of the last node that had them.
+    distinct: FxHashMap<u64, u64>,
 }
 
 impl<'a> Describer<'a> {
     fn new(module: LLVMModuleRef, callees: &'a Callees<'a>) -> Describer<'a> {
-        let (own_name, globals, tags, fingerprints) = Default::default();
+        let (own_name, globals, tags, stack_objects, kind_names, fingerprints, distinct) =
+            Default::default();
         Describer {
             callees,
             module,
@@ -100,12 +122,73 @@ impl<'a> Describer<'a> {
             own_name,
             never_unwinds: false,
             has_loose_floats: false,
+            floats_have_state: false,
+            null_is_valid: false,
             globals,
             tags,
+            stack_objects,
+            kind_names,
             fingerprints,
-            distinct: 1,
+            distinct,
         }
     }
+
+    /// A describer of one function, which refers to itself by `own_name`.
+    fn of(function: LLVMValueRef, own_name: &str, callees: &'a Callees<'a>) -> Describer<'a> {
+        let mut describer = Describer::new(unsafe { LLVMGetGlobalParent(function) }, callees);
+        (describer.function, describer.own_name) = (function, own_name.into());
+        describer
+    }
+
+    /// What a function's header says beside its type, attributes, metadata and symbol.
+    fn properties_of(&self, function: LLVMValueRef) -> Vec<String> {
+        unsafe {
+            let text = |title: &str, start: *const c_char| {
+                let bytes = start
+                    .as_ref()
+                    .map(|start| CStr::from_ptr(start).to_bytes())
+                    .filter(|bytes| !bytes.is_empty())?;
+                Some(format!("{title} {}", bytes.escape_ascii()))
+            };
+            let properties = [
+                Some(format!("cc{}", LLVMGetFunctionCallConv(function))),
+                Some(format!("addrspace({})", LLVMGetPointerAddressSpace(LLVMTypeOf(function)))),
+                Some(format!("align {}", LLVMGetAlignment(function))),
+                text("gc", LLVMGetGC(function)),
+                text("section", LLVMGetSection(function)),
+                (LLVMHasPersonalityFn(function) != 0)
+                    .then(|| format!("personality {}", self.spell(LLVMGetPersonalityFn(function)))),
+                (LLVMHasPrefixData(function) != 0)
+                    .then(|| format!("prefix {}", self.spell(LLVMGetPrefixData(function)))),
+                (LLVMHasPrologueData(function) != 0)
+                    .then(|| format!("prologue {}", self.spell(LLVMGetPrologueData(function)))),
+            ];
+            properties.into_iter().flatten().collect()
+        }
+    }
+
+    /// What the function promises of itself, its parameters and its result, and what its two versions must agree on.
+    fn own_contract(&mut self) -> Contract {
+        let function = self.function;
+        let mut contract = attributes::contract(&[function], unsafe { LLVMCountParams(function) });
+        let types = (0..contract.params.len() as u32)
+            .map(|index| unsafe { LLVMTypeOf(LLVMGetParam(function, index)) });
+        let types = types.chain([unsafe { LLVMGetReturnType(LLVMGlobalGetValueType(function)) }]);
+        for (value, ty) in contract.params.iter_mut().chain([&mut contract.result]).zip(types) {
+            if self.lanes(ty).is_none() {
+                attributes::without_model(value);
+            }
+        }
+        contract.abi.extend(self.properties_of(function));
+        contract.abi.extend(self.metadata_of(function, Class::MustMatch));
+        contract.abi.extend(self.metadata_of(function, Class::Modelled));
+        contract.promises.extend(self.metadata_of(function, Class::Promise));
+        contract
+    }
+}
+
+fn operand(user: LLVMValueRef, slot: u32) -> LLVMValueRef {
+    unsafe { LLVMGetOperand(user, slot) }
 }
 
 impl Drop for Describer<'_> {
@@ -131,23 +214,17 @@ pub fn describe(
     own_name: &str,
     callees: &Callees,
 ) -> Result<Function, Unsupported> {
-    let lifted = Lifted::read_with(function, Detail::ControlOnly, &[])?;
+    let mut lifted = Lifted::read_with(function, Detail::ControlOnly, &[])?;
     let raw = function.as_value_ref();
-    let module = unsafe { LLVMGetGlobalParent(raw) };
-    let mut contract = attributes::contract(&[raw], function.count_params());
-    let mut describer = Describer::new(module, callees);
-    describer.function = raw;
-    describer.own_name = own_name.as_bytes().escape_ascii().to_string();
-    describer.never_unwinds = has_attribute(function, "nounwind");
-    describer.has_loose_floats = contract.abi.iter().any(|text| text.contains("-fp-math"));
+    let mut describer = Describer::of(raw, own_name, callees);
+    let (module, mut contract) = (describer.module, describer.own_contract());
+    let modes = || contract.abi.iter().filter(|text| text.contains("-fp-math"));
+    describer.floats_have_state =
+        contract.abi.contains("strictfp") || modes().any(|text| text.contains("dynamic"));
+    describer.has_loose_floats = describer.floats_have_state || modes().next().is_some();
+    describer.never_unwinds = contract.has("nounwind");
+    describer.null_is_valid = has_attribute(function, "null_pointer_is_valid");
 
-    let exits = lifted.blocks.values().map(|&block| unsafe { LLVMGetBasicBlockTerminator(block) });
-    let parallel = exits.enumerate().filter(|&(_, exit)| describer.is_parallel(exit));
-    contract.promises.extend(parallel.map(|(index, _)| format!("parallel loop at block {index}")));
-    contract.abi.insert(format!("cc{}", function.get_call_conventions()));
-    if let Some(personality) = function.get_personality_function() {
-        contract.abi.insert(format!("personality {}", personality.get_name().to_string_lossy()));
-    }
     let params =
         list(unsafe { LLVMGetFirstParam(raw) }, |param| unsafe { LLVMGetNextParam(param) });
     let blocks = lifted.blocks.values().map(|&block| unsafe { LLVMBasicBlockAsValue(block) });
@@ -158,7 +235,7 @@ pub fn describe(
     if !insts.iter().any(is_hidden) {
         contract.promises.retain(|promise| !promise.starts_with("hiddenmemory"));
     }
-    Ok(Function {
+    let mut described = Function {
         name: function.get_name().to_string_lossy().into(),
         signature: constants::type_text(unsafe { LLVMGlobalGetValueType(raw) }),
         insts,
@@ -172,9 +249,10 @@ pub fn describe(
             .collect(),
         big_endian: unsafe { LLVMByteOrder(LLVMGetModuleDataLayout(module)) }
             == LLVMByteOrdering::LLVMBigEndian,
-        null_is_valid: has_attribute(function, "null_pointer_is_valid")
-            || lifted.types.has_other_spaces(),
+        null_is_valid: describer.null_is_valid || lifted.types.has_other_spaces(),
         is_local: constants::is_local(raw),
-        cfg: lifted.unit.cfg,
-    })
+        cfg: std::mem::take(&mut lifted.unit.cfg),
+    };
+    describer.add_control(&lifted, &mut described);
+    Ok(described)
 }

@@ -2,7 +2,7 @@
 
 use pegopt_peg::model::{Function, Inst, Meaning};
 use pegopt_peg::{Block, Op, Type, Value};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::loads::Loads;
 use super::paths::Claim;
@@ -39,7 +39,10 @@ pub fn is_anchor(function: &Function, value: Value) -> bool {
         _ => false,
     };
     let demands = inst.result.as_ref().is_some_and(|result| {
-        result.noundef || result.dereferenceable > 0 || result.dereferenceable_or_null > 0
+        result.noundef
+            || result.dereferenceable > 0
+            || result.dereferenceable_or_null > 0
+            || !result.promises.is_empty()
     });
     may_trap || demands || !is_computed(&inst.meaning)
 }
@@ -65,15 +68,6 @@ pub fn demanded(function: &Function, anchor: Value) -> Option<Value> {
         (_, Some(Meaning::Store(_))) => sized(def.args[0]).then_some(def.args[1]),
         _ => None,
     }
-}
-
-/// The stack objects that some marker starts. Each begins dead, even if control never comes to its marker.
-pub fn unborn(function: &Function) -> FxHashSet<Op> {
-    let values = &function.cfg.values;
-    let starts = |&(value, _): &(Value, _)| {
-        inst(function, value).is_some_and(|inst| inst.meaning == Meaning::Lifetime(true))
-    };
-    values.iter().filter(starts).map(|(_, def)| values[def.args[0]].op).collect()
 }
 
 impl Lockstep<'_> {
@@ -165,8 +159,7 @@ impl Lockstep<'_> {
         let mut operands = source.cfg.values[own].args.iter().zip(&target.cfg.values[other].args);
         is_like(self.sides, own, other)
             && self.same_type(own, other)
-            && self.unborn[SOURCE].contains(&source.cfg.values[own].op)
-                >= self.unborn[TARGET].contains(&target.cfg.values[other].op)
+            && self.values.choose_alike(own, other)
             && operands.all(|(&a, &b)| {
                 self.refines(a, b) || site.is_some_and(|block| self.refines_in((block, None), a, b))
             })

@@ -9,6 +9,7 @@ use pegopt_peg::{Block, Flags, Op, Type, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::blocks::Blocks;
+use super::choices::{Tags, tags};
 use super::mirrors::Expression;
 use super::{inst, is_computed};
 use crate::meaning::{self, Lane, Lanes, Machine, Operand};
@@ -73,6 +74,9 @@ pub struct Values<'a> {
     spread: FxHashSet<Term>,
     /// Whose instruction is being computed.
     side: usize,
+    tags: Tags,
+    /// The tag of that instruction, and how many of its lanes have made their choice.
+    choosing: (Option<u32>, u32),
 }
 
 impl<'a> Values<'a> {
@@ -99,8 +103,11 @@ impl<'a> Values<'a> {
             gates,
             spread,
             side: 0,
+            tags: tags(sides, blocks),
+            choosing: (None, 0),
         };
-        for (side, function) in sides.into_iter().enumerate() {
+        // The first description of a global counts, which must be the target's.
+        for (side, function) in sides.into_iter().enumerate().rev() {
             for (value, def) in &function.cfg.values {
                 let Op::Symbol(id) = def.op else { continue };
                 let lanes = function.symbols[id as usize].iter().zip(function.layout(def.ty).lanes);
@@ -119,6 +126,11 @@ impl<'a> Values<'a> {
     pub fn share(&mut self, ours: Value, theirs: Value) {
         self.partners.insert(theirs, ours);
         self.paired.insert(ours);
+    }
+
+    /// Whether a value of the source makes the same choice as one of the target, if either makes any.
+    pub fn choose_alike(&self, ours: Value, theirs: Value) -> bool {
+        self.tags[SOURCE][ours] == self.tags[TARGET][theirs]
     }
 
     /// Takes an anchor to give an earlier value of its own function.
@@ -364,7 +376,7 @@ impl<'a> Values<'a> {
                     (self.lanes(side, arg), function.layout(function.cfg.values[arg].ty))
                 };
                 let args: Vec<Operand> = def.args.iter().map(operand).collect();
-                self.side = side;
+                (self.side, self.choosing) = (side, (self.tags[side][value], 0));
                 let lanes = meaning::compute(self, inst, &args, &layout, function.big_endian)?;
                 Some(match &inst.result {
                     Some(attributes) => meaning::apply_attributes(self, attributes, lanes),
@@ -393,7 +405,7 @@ impl<'a> Values<'a> {
                 _ => lane,
             }
         };
-        let lanes = (0..).zip(function.layout(def.ty).lanes).map(lane).collect();
+        let lanes = meaning::tied(memory.terms, (0..).zip(function.layout(def.ty).lanes).map(lane).collect());
         let attributes = match def.op {
             Op::Param(index) => Some(&function.contract.params[index as usize]),
             _ => match meaning {
@@ -515,9 +527,18 @@ impl Machine for Values<'_> {
 
     fn dereferenceable(&mut self, _: Lane, _: u64, _: Term) {}
 
-    fn spreads(&mut self, unknown: Term, shared: Term) -> bool {
-        // An inexact result is chosen once for all of its uses, and another use may need it as it is.
-        if self.side == TARGET || shared == Term::TRUE {
+    fn choose(&mut self, operation: &str, width: u32, operands: &[Term]) -> Term {
+        let (terms, (tag, lane)) = (self.memory.terms, self.choosing);
+        self.choosing.1 += 1;
+        let tag = terms.constant(
+            64,
+            u128::from(tag.expect("an instruction that makes a choice")) << 32 | u128::from(lane),
+        );
+        terms.named(operation, width, operands.iter().copied().chain([tag]))
+    }
+
+    fn spreads(&mut self, unknown: Term, _: Term) -> bool {
+        if self.side == TARGET {
             self.spread.insert(unknown);
         }
         self.spread.contains(&unknown)

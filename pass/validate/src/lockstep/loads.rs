@@ -9,6 +9,7 @@ use super::inst;
 use super::lanes::{SOURCE, TARGET, Values};
 use super::promises::{is_weaker_access, is_weaker_result};
 use crate::meaning::{Lane, Machine};
+use crate::pointers::root;
 use crate::walk::prepare::may_write;
 
 /// How many places are remembered.
@@ -146,13 +147,10 @@ impl<'a> Loads<'a> {
     /// Whether two places are at a constant distance that keeps them apart, or in two stack objects.
     fn is_apart(&self, places: [Held; 2], values: &mut Values) -> bool {
         let (source, defs) = (self.source, &self.source.cfg.values);
-        let object = |mut address: Value| loop {
-            match inst(source, address).map(|inst| &inst.meaning) {
-                Some(Meaning::Gep { .. }) => address = defs[address].args[0],
-                meaning => {
-                    break matches!(meaning, Some(Meaning::Alloca { .. })).then_some(address);
-                }
-            }
+        let object = |address: Value| {
+            Some(root(source, address)).filter(|&root| {
+                matches!(inst(source, root).map(|inst| &inst.meaning), Some(Meaning::Alloca { .. }))
+            })
         };
         if let [Some(a), Some(b)] = places.map(|held| object(held.address))
             && a != b

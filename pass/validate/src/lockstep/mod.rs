@@ -8,6 +8,7 @@
 
 mod anchors;
 mod blocks;
+mod choices;
 mod joins;
 mod lanes;
 mod loads;
@@ -29,7 +30,7 @@ use paths::{Claim, Leg, context};
 use pegopt_peg::model::Function;
 use pegopt_peg::{Block, Op, Origin, Type, Value};
 use promises::is_like;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::budget::{self, Budget};
 use crate::meaning::Lanes;
@@ -46,8 +47,6 @@ const MAX_PRODUCTS: usize = 4;
 struct Lockstep<'a> {
     sides: [&'a Function; 2],
     blocks: &'a Blocks,
-    /// The stack objects that are not alive until a marker says so.
-    unborn: &'a [FxHashSet<Op>; 2],
     values: Values<'a>,
     prover: Prover<'a>,
     /// Whether a value of the target refines one of the source, wherever both are defined.
@@ -69,21 +68,25 @@ struct Lockstep<'a> {
 }
 
 /// Proves that the second function refines the first, and returns the steps if they are wanted.
-pub fn prove(sides: [&Function; 2], explain: bool, steps: u64) -> Option<Vec<String>> {
+pub fn prove(
+    sides: [&Function; 2],
+    may_unfold: bool,
+    explain: bool,
+    steps: u64,
+) -> Option<Vec<String>> {
     let header = |side: &Function| (side.big_endian, side.null_is_valid);
-    let has_flags = |def: &pegopt_peg::Def| def.op == Op::Join && !def.flags.is_empty();
-    (header(sides[0]) == header(sides[1]) && !sides[1].cfg.values.values().any(has_flags))
-        .then_some(())?;
+    (header(sides[0]) == header(sides[1])).then_some(())?;
     (sides[0].contract == sides[1].contract).then_some(())?;
     // All attempts share one budget.
-    let (steps, unborn) = (&Rc::new(Budget::new(steps)), &sides.map(anchors::unborn));
-    if let Ok(steps) = in_one_shape(sides, unborn, explain, steps) {
+    let steps = &Rc::new(Budget::new(steps));
+    if let Ok(steps) = in_one_shape(sides, explain, steps) {
         return Some(steps);
     }
+    may_unfold.then_some(())?;
     let mut doubts = Doubts::default();
     for _ in 0..MAX_PRODUCTS {
         let [source, target] = unfold(sides, &doubts)?;
-        match in_one_shape([&source, &target], unborn, explain, steps) {
+        match in_one_shape([&source, &target], explain, steps) {
             Ok(mut steps) => {
                 steps.splice(
                     ..0,
@@ -102,7 +105,6 @@ pub fn prove(sides: [&Function; 2], explain: bool, steps: u64) -> Option<Vec<Str
 /// The steps of a proof, or else the ends of blocks that were in its way.
 fn in_one_shape(
     sides: [&Function; 2],
-    unborn: &[FxHashSet<Op>; 2],
     explain: bool,
     budget: &Rc<Budget>,
 ) -> Result<Vec<String>, Vec<[Option<Origin>; 2]>> {
@@ -118,7 +120,6 @@ fn in_one_shape(
         let mut this = Lockstep {
             sides,
             blocks: &blocks,
-            unborn,
             values: Values::new(sides, &blocks, &memory).ok_or(Vec::new())?,
             prover: Prover::new(&memory, sides[SOURCE], explain),
             verdicts,
@@ -207,6 +208,7 @@ impl Lockstep<'_> {
             _ => {
                 inst(source, ours).is_some_and(|inst| is_computed(&inst.meaning))
                     && is_like(self.sides, ours, theirs)
+                    && self.values.choose_alike(ours, theirs)
                     && a.args.iter().zip(&b.args).all(|(&a, &b)| self.refines(a, b))
             }
         }

@@ -45,6 +45,9 @@ pub fn compute(function: &Function, value: Value, args: &[u64]) -> Option<u64> {
             })
         }
         Meaning::Freeze | Meaning::PtrToInt | Meaning::IntToPtr => args[0],
+        Meaning::Float(name) => {
+            random((name, args.iter().fold(0u64, |sum, arg| sum.wrapping_add(random(arg)))))
+        }
         meaning if is_computed(meaning) || matches!(meaning, Meaning::Load(_)) => {
             random((std::mem::discriminant(meaning), args))
         }

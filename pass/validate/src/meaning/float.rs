@@ -1,5 +1,5 @@
 //! Floating point. Comparisons and operations on the sign are exact. Any other operation is an unknown
-//! function of its operands, except on constants of 32 or 64 bits.
+//! function of its operands and of a [choice](super::Machine::choose), except on constants of 32 or 64 bits.
 
 use pegopt_peg::model::{FastMath, Inst, Meaning, Scalar};
 use pegopt_peg::{Op, Predicate, Word};
@@ -104,9 +104,59 @@ fn fold(name: &str, words: &[Word], types: &[Scalar], to: Scalar) -> Option<Opti
     }
 }
 
-/// Adds the poison of `nnan` and `ninf`. The other flags let the result vary in ways that have no model: it
-/// is an unknown function of the exact one, unless the source chooses that.
-pub fn with_fast_math(
+/// Whether an operation on floats may give another result each time, though it has no fast-math flags. Most choose the
+/// bits of a NaN, and `fmuladd` also how often it rounds.
+fn chooses(name: &str) -> bool {
+    !matches!(
+        name,
+        "fneg"
+            | "fabs"
+            | "copysign"
+            | "is.fpclass"
+            | "fptosi"
+            | "fptoui"
+            | "sitofp"
+            | "uitofp"
+            | "uitofp nneg"
+    )
+}
+
+/// Whether an instruction that only computes may give another result each time it runs.
+pub fn makes_choice(inst: &Inst) -> bool {
+    !inst.fast.loose().is_empty() || matches!(&inst.meaning, Meaning::Float(name) if chooses(name))
+}
+
+/// The result that the flags beside `nnan` and `ninf` allow, unless there are none or the source chooses the exact one.
+/// How it may vary has no model, so it is an unknown function of the operation, the flags and the operands.
+pub fn inexact(
+    machine: &mut impl Machine,
+    operation: &str,
+    fast: FastMath,
+    width: u32,
+    operands: &[Term],
+) -> Option<Term> {
+    (!fast.loose().is_empty() && !machine.is_exact())
+        .then(|| machine.choose(&format!("{operation} {:?}", fast.loose()), width, operands))
+}
+
+/// A value that a `select` or a phi with fast-math flags passes on.
+pub fn passed_on(machine: &mut impl Machine, fast: FastMath, lane: Lane, scalar: Scalar) -> Lane {
+    let bits = inexact(machine, "copy", fast, scalar.width(), &[lane.bits]).unwrap_or(lane.bits);
+    let floats = matches!(scalar, Scalar::Float(_)).then_some(lane.bits);
+    let mut lane =
+        with_poison_flags(machine, fast, floats.as_slice(), Lane { bits, ..lane }, scalar);
+    if scalar == Scalar::Opaque && !fast.is_empty() {
+        // The bits of a value without a model stand for its poison too.
+        let terms = machine.terms();
+        let part = |name: &str, width| terms.named(&format!("{name} {fast:?}"), width, [lane.bits]);
+        (lane.bits, lane.undef) =
+            (part("copy", scalar.width()), terms.any([lane.undef, part("breaks", 1)]));
+    }
+    lane
+}
+
+/// Adds the poison of `nnan` and `ninf`.
+fn with_poison_flags(
     machine: &mut impl Machine,
     fast: FastMath,
     operands: &[Term],
@@ -124,10 +174,7 @@ pub fn with_fast_math(
                 .then(|| terms.equal(magnitude(terms, x), infinity(terms, x))),
         );
     }
-    let (poison, loose) = (terms.any(causes), fast.loose());
-    let inexact = terms.named(&format!("{loose:?}"), terms.width(lane.bits), [lane.bits]);
-    let is_inexact = !loose.is_empty() && machine.spreads(inexact, Term::TRUE);
-    Lane { bits: if is_inexact { inexact } else { lane.bits }, poison, ..lane }
+    Lane { poison: terms.any(causes), ..lane }
 }
 
 pub fn compute(
@@ -153,35 +200,40 @@ pub fn compute(
         }
         _ => Term::FALSE,
     };
-    let words: Option<SmallVec<[Word; 3]>> = operands.iter().map(|&x| terms.word(x)).collect();
-    let bits = match (&inst.meaning, name, words.and_then(|words| fold(name, &words, types, to))) {
-        (&Meaning::FloatCompare(outcomes), ..) => compare(terms, outcomes, a, b),
-        (_, "fneg", _) => terms.op(Op::Xor, width, &[a, sign_bit(terms, a)]),
-        (_, "fabs", _) => magnitude(terms, a),
-        (_, "copysign", _) => terms.or(magnitude(terms, a), terms.and(b, sign_bit(terms, b))),
-        (.., Some(folded)) => {
-            own = terms.any([own, terms.constant(1, folded.is_none().into())]);
-            terms.constant(width, folded.unwrap_or(0))
+    if matches!(name, "fadd" | "fmul" | "fma" | "fmuladd") {
+        operands[..2].sort_unstable();
+    }
+    let words: Option<SmallVec<[Word; 3]>> = args.iter().map(|arg| terms.word(arg.bits)).collect();
+    let folded = words.and_then(|words| fold(name, &words, types, to));
+    if name.starts_with("fpto") {
+        own = match folded {
+            Some(folded) => terms.constant(1, folded.is_none().into()),
+            None => terms.named(&format!("{name} to i{width} overflows"), 1, [a]),
+        };
+    }
+    // What `fpext` widened, if this narrows it again. The way there and back may change a NaN, though it need not.
+    let widened = match terms.node(a).args[..] {
+        [x, tag] if name == "fptrunc" && terms.width(x) == width => {
+            (terms.named("fpext", terms.width(a), [x, tag]) == a).then_some(x)
         }
-        _ => {
-            if matches!(name, "fadd" | "fmul" | "fma" | "fmuladd") {
-                operands[..2].sort_unstable();
-            }
-            if name.starts_with("fpto") {
-                own = terms.named(&format!("{name} to i{width} overflows"), 1, [a]);
-            }
-            let widened = terms
-                .node(a)
-                .args
-                .first()
-                .copied()
-                .filter(|&x| name == "fptrunc" && terms.width(x) == width);
-            let unknown = terms.named(name, width, operands);
-            // The way back may change a NaN, though it need not.
-            let original = widened.filter(|&x| terms.named("fpext", terms.width(a), [x]) == a);
-            original.filter(|_| !machine.spreads(unknown, Term::TRUE)).unwrap_or(unknown)
-        }
+        _ => None,
     };
+    let exact = match (&inst.meaning, name, folded) {
+        (&Meaning::FloatCompare(outcomes), ..) => Some(compare(terms, outcomes, a, b)),
+        (_, "fneg", _) => Some(terms.op(Op::Xor, width, &[a, sign_bit(terms, a)])),
+        (_, "fabs", _) => Some(magnitude(terms, a)),
+        (_, "copysign", _) => Some(terms.or(magnitude(terms, a), terms.and(b, sign_bit(terms, b)))),
+        (.., Some(folded)) => Some(terms.constant(width, folded.unwrap_or(0))),
+        _ if !chooses(name) => Some(terms.named(name, width, operands.iter().copied())),
+        _ => widened.filter(|_| machine.is_exact()),
+    };
+    let operation = if let Meaning::FloatCompare(outcomes) = inst.meaning {
+        format!("fcmp {outcomes}")
+    } else {
+        name.into()
+    };
+    let bits = inexact(machine, &operation, inst.fast, width, &operands).or(exact);
+    let bits = bits.unwrap_or_else(|| machine.choose(name, width, &operands));
     let lane = strict(machine, &|| format!("{:?}!range", inst.meaning), args, bits, own, false);
-    with_fast_math(machine, inst.fast, &floats, lane, to)
+    with_poison_flags(machine, inst.fast, &floats, lane, to)
 }

@@ -8,7 +8,7 @@
 mod float;
 mod promises;
 
-pub use float::{is_nan, with_fast_math};
+pub use float::{inexact, is_nan, makes_choice};
 use pegopt_peg::model::{Inst, Layout, Meaning, Scalar};
 use pegopt_peg::{Flags, Op, Predicate};
 pub use promises::{apply_attributes, misaligned};
@@ -121,6 +121,17 @@ pub fn varying(terms: &Terms, bits: Term, operands: Term) -> Term {
     }
 }
 
+/// The lanes of a value that was computed elsewhere. If several are undef, they may come from one undef and vary
+/// together, so each is marked with a possible undef that all of them share.
+pub fn tied(terms: &Terms, mut lanes: Lanes) -> Lanes {
+    let mut loose: Vec<&mut Lane> = lanes.iter_mut().filter(|lane| lane.undef != Term::FALSE).collect();
+    if loose.len() > 1 {
+        let shared = terms.named("some lane is undef", 1, [loose[0].undef]);
+        loose.iter_mut().for_each(|lane| lane.undef = terms.make(Kind::Op(Op::And), 1, [lane.undef, shared]));
+    }
+    lanes
+}
+
 /// The possible undefs that went into a value, in order.
 pub fn undef_sources(terms: &Terms, undef: Term) -> Vec<Term> {
     let (mut pending, mut seen, mut sources) =
@@ -149,9 +160,17 @@ pub trait Machine {
     /// The same, unless so many bytes can be read at a pointer.
     fn dereferenceable(&mut self, pointer: Lane, bytes: u64, when: Term);
 
-    /// Whether the present instruction's result is to be `unknown`, as it has a choice where `shared` holds:
-    /// its operands share undefs, or it need not be exact.
+    /// Whether the present instruction's result is to be `unknown`, as its operands share undefs where `shared` holds.
     fn spreads(&mut self, unknown: Term, shared: Term) -> bool;
+
+    /// Whether the present instruction gives its exact result, though it could give another. Only the source may choose so.
+    fn is_exact(&mut self) -> bool {
+        false
+    }
+
+    /// The result of an operation that may give another one each time it runs, even on the same operands. It is an
+    /// unknown function of the operands and of one more, which tells this execution from others.
+    fn choose(&mut self, operation: &str, width: u32, operands: &[Term]) -> Term;
 
     /// The cases in which the condition of a select holds.
     fn select_cases(&mut self, condition: Lane) -> Cases;
@@ -204,6 +223,10 @@ fn strict(
     let lane = Lane { bits, poison, base: Term::NO_BASE, undef };
     match shared {
         Term::FALSE if exact => lane,
+        // The bits are fixed, but whether they are poison may still depend on how an undef is resolved.
+        Term::FALSE if terms.word(bits).is_some() => {
+            Lane { undef: varying(terms, own, undef), ..lane }
+        }
         Term::FALSE => lane.derived(terms, bits),
         _ => spread(machine, name, args, lane, shared),
     }
@@ -239,6 +262,67 @@ fn spread(
     Lane { poison: terms.any(broken.chain([lane.poison])), base, ..lane }.derived(terms, bits)
 }
 
+/// Makes unknowns of the lanes of a result that read one undef through several uses, each of which resolves it anew.
+/// Their terms would say that they agree, as lanes do that come from one use.
+pub fn across_lanes(
+    machine: &mut impl Machine,
+    name: &dyn Fn() -> String,
+    uses: &[&[Lane]],
+    mut lanes: Lanes,
+) -> Lanes {
+    if lanes.len() < 2 {
+        return lanes;
+    }
+    let terms = machine.terms();
+    // A lane that is undef through and through has nothing to agree on.
+    let undef = |lane: &Lane| {
+        if terms.kind(lane.bits) == Kind::Apply(Symbol::Undef) { Term::FALSE } else { lane.undef }
+    };
+    let shared = shared_undef(terms, uses.iter().map(|lanes| terms.any(lanes.iter().map(undef))));
+    let sources = undef_sources(terms, shared);
+    let reads =
+        |source: &Term, index: usize| undef_sources(terms, undef(&lanes[index])).contains(source);
+    let readers = sources
+        .iter()
+        .map(|source| (0..lanes.len()).filter(|&index| reads(source, index)).collect::<Vec<_>>());
+    let tied: std::collections::BTreeSet<usize> =
+        readers.filter(|readers| readers.len() > 1).flatten().collect();
+    let args: Vec<Lane> =
+        uses.iter().flat_map(|lanes| lanes.iter().map(|lane| Lane::plain(lane.bits))).collect();
+    for index in tied {
+        lanes[index] =
+            spread(machine, &|| format!("lane {index} of {}", name()), &args, lanes[index], shared);
+    }
+    lanes
+}
+
+/// Has undefined behaviour if a division may trap. An undef counts only if it can be resolved so that it does.
+fn require_divisible(machine: &mut impl Machine, is_signed: bool, [dividend, divisor]: [Lane; 2]) {
+    machine.undefined(divisor.poison, "a divisor may be poison");
+    let terms = machine.terms();
+    let is = |lane: Lane, bits| match terms.kind(lane.bits) {
+        Kind::Apply(Symbol::Undef) => Term::TRUE,
+        _ => terms.equal(lane.bits, terms.like(lane.bits, bits)),
+    };
+    let mut traps = vec![is(divisor, 0)];
+    if is_signed {
+        let least =
+            terms.any([is(dividend, 1 << (terms.width(dividend.bits) - 1)), dividend.poison]);
+        traps.push(terms.and(least, is(divisor, u128::MAX)));
+        // The two operands resolve an undef that they share each in its own way.
+        let shared = shared_undef(terms, [dividend.undef, divisor.undef].into_iter());
+        if shared != Term::FALSE && least != Term::FALSE && is(divisor, u128::MAX) != Term::FALSE {
+            traps.push(
+                terms.and(
+                    shared,
+                    terms.named("overflow of undefs", 1, [dividend.bits, divisor.bits]),
+                ),
+            );
+        }
+    }
+    machine.undefined(terms.any(traps), "a division may trap");
+}
+
 fn select(machine: &mut impl Machine, [test, then, otherwise]: [Lane; 3]) -> Lane {
     let cases = machine.select_cases(test);
     let terms = machine.terms();
@@ -251,7 +335,13 @@ fn select(machine: &mut impl Machine, [test, then, otherwise]: [Lane; 3]) -> Lan
     let lane = Lane { undef: terms.any([test.undef, chosen.undef]), ..lane };
     match shared_undef(terms, [test.undef, terms.any([then.undef, otherwise.undef])].into_iter()) {
         Term::FALSE => lane.derived(terms, lane.bits),
-        shared => spread(machine, &|| "select!arm".into(), &[test, then, otherwise], lane, shared),
+        shared => {
+            // A condition that varies may pick either arm, however that arm resolves the undef.
+            let either = terms.and(test.undef, terms.any([then.poison, otherwise.poison]));
+            let spread = spread(machine, &|| "select".into(), &[test, then, otherwise], lane, shared);
+            let is_spread = machine.terms().is_spread(machine.terms().kind(spread.bits));
+            Lane { poison: machine.terms().any([spread.poison, if is_spread { either } else { Term::FALSE }]), ..spread }
+        }
     }
 }
 
@@ -260,16 +350,7 @@ fn integer(machine: &mut impl Machine, op: Op, flags: Flags, width: u32, args: &
         return select(machine, [args[0], args[1], args[2]]);
     }
     if op.is_division() {
-        machine.require_definite(args[1], "a divisor may be poison");
-        let terms = machine.terms();
-        let is = |lane: Lane, bits| terms.equal(lane.bits, terms.constant(width, bits));
-        let least = terms.any([is(args[0], 1 << (width - 1)), args[0].poison]);
-        let overflows = if matches!(op, Op::Sdiv | Op::Srem) {
-            terms.and(least, is(args[1], u128::MAX))
-        } else {
-            Term::FALSE
-        };
-        machine.undefined(terms.any([is(args[1], 0), overflows]), "a division may trap");
+        require_divisible(machine, matches!(op, Op::Sdiv | Op::Srem), [args[0], args[1]]);
     }
     let terms = machine.terms();
     let operands: SmallVec<[Term; 3]> = args.iter().map(|arg| arg.bits).collect();
@@ -430,11 +511,11 @@ pub fn compute(
         args.iter().map(|(lanes, _)| lanes[lane % lanes.len()]).collect()
     };
     let each = result.lanes.iter().enumerate().map(|(lane, &(scalar, _))| (lane, scalar));
-    Some(match &inst.meaning {
+    let lanes = match &inst.meaning {
         Meaning::Integer(Op::Phi, _) => {
             let chosen = each.map(|(lane, scalar)| {
                 let chosen = integer(machine, Op::Phi, Flags::empty(), 0, &across(lane));
-                float::with_fast_math(machine, inst.fast, &[], chosen, scalar)
+                float::passed_on(machine, inst.fast, chosen, scalar)
             });
             chosen.collect()
         }
@@ -514,8 +595,12 @@ pub fn compute(
             .map(|(lane, scalar)| {
                 let (from, terms) = (args[0].0[lane], machine.terms());
                 let bits = terms.resize(from.bits, scalar.width(), false);
-                let base =
-                    if matches!(scalar, Scalar::Ptr(_)) { terms.wild(bits) } else { Term::NO_BASE };
+                // Even an address of zero is based on all the pointers that went into it.
+                let base = if matches!(scalar, Scalar::Ptr(_)) {
+                    terms.apply(Symbol::Wild, BASE_WIDTH, [bits])
+                } else {
+                    Term::NO_BASE
+                };
                 Lane {
                     base,
                     ..if terms.width(from.bits) > scalar.width() {
@@ -535,8 +620,9 @@ pub fn compute(
         Meaning::Lanes(sources) => {
             let all: Vec<Lane> = args.iter().flat_map(|(lanes, _)| lanes.iter().copied()).collect();
             each.map(|(lane, scalar)| {
-                sources[lane]
-                    .map_or_else(|| Lane::poison(machine.terms(), scalar), |at| all[at as usize])
+                let lane = sources[lane]
+                    .map_or_else(|| Lane::poison(machine.terms(), scalar), |at| all[at as usize]);
+                float::passed_on(machine, inst.fast, lane, scalar)
             })
             .collect()
         }
@@ -560,5 +646,13 @@ pub fn compute(
         }
         Meaning::Nothing => Lanes::new(),
         _ => return None,
+    };
+    let uses: SmallVec<[&[Lane]; 3]> = args.iter().map(|(lanes, _)| &lanes[..]).collect();
+    // The arms of a select are never read together.
+    let is_select = matches!(inst.meaning, Meaning::Integer(Op::Phi, _)) && args[0].0.len() == 1;
+    Some(if is_select {
+        lanes
+    } else {
+        across_lanes(machine, &|| format!("{:?}", inst.meaning), &uses, lanes)
     })
 }

@@ -98,10 +98,8 @@ pub fn assume(machine: &mut impl Machine, bundles: &[(String, usize)], args: &[O
                 let less = |at, lane: &Lane| {
                     terms.sub(at, terms.resize(lane.bits, terms.width(at), false))
                 };
-                terms.any([
-                    pointer.poison,
-                    misaligned(terms, offset.iter().fold(pointer.bits, less), align),
-                ])
+                let broken = misaligned(terms, offset.iter().fold(pointer.bits, less), align);
+                terms.any(operands.iter().map(|lane| lane.poison).chain([broken]))
             }
             _ => terms.named(
                 &format!("assumption {name} fails"),

@@ -68,9 +68,9 @@ fn tags_may_alias(a: &TypeTag, b: &TypeTag) -> bool {
 }
 
 impl Memory<'_> {
-    /// The type just under the root is that of bytes, and says nothing.
+    /// The number of a tag. That of a root alone says nothing.
     pub fn tag(&self, tag: Option<&Arc<TypeTag>>) -> Option<u32> {
-        let tag = tag.filter(|tag| tag.path.len() > 2)?;
+        let tag = tag.filter(|tag| tag.path.len() > 1)?;
         let (numbers, tags) = &mut *self.aliases.tags.borrow_mut();
         Some(*numbers.entry(tag.clone()).or_insert_with(|| {
             tags.push(tag.clone());

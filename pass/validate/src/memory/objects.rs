@@ -143,6 +143,7 @@ impl Memory<'_> {
             && first.contents != global.contents;
         if key(first) != key(global)
             || first.align < global.align
+            || (first.may_merge && !global.may_merge)
             || (first.align > global.align && !global.is_exact && !global.is_function)
             || first.digest.zip(global.digest).is_some_and(|(first, other)| first != other)
             || contents_differ

@@ -141,7 +141,21 @@ impl<'a, D: Domain> Encoder<'a, D> {
             (Kind::Outside, &[base, address, length]) => {
                 let [start, end] = self.bounds(base, terms.width(address));
                 let (offset, size) = (terms.sub(address, start), terms.sub(end, start));
-                Some(terms.any([below(size, offset), below(terms.sub(end, address), length)]))
+                // An object that LLVM did not allocate may grow, and `inbounds` goes by the size that it could have.
+                let is_beyond = (terms.extent(base).is_none() && terms.number(length) != Some(0))
+                    .then(|| {
+                        below(
+                            terms.named("accessible bytes", terms.width(size), [base]),
+                            terms.add(offset, length),
+                        )
+                    });
+                Some(
+                    terms.any(
+                        [below(size, offset), below(terms.sub(end, address), length)]
+                            .into_iter()
+                            .chain(is_beyond),
+                    ),
+                )
             }
             (Kind::Apply(Symbol::Table(number)), &[offset]) => {
                 let object = memory.object_by_number(number);

@@ -55,6 +55,30 @@ pub(super) struct Facts {
     assumed: FxHashMap<Term, Rc<FxHashMap<Term, Cases>>>,
 }
 
+/// The time of the last freeing event in a fact that holds whatever is freed.
+pub const ALWAYS: u32 = u32::MAX;
+
+/// How a fact depends on the calls that may free memory, map more of it, or synchronize with another thread.
+#[derive(PartialEq)]
+enum Validity {
+    Timeless,
+    /// It holds from the last such call before it on.
+    Onwards,
+    /// It holds only between the two such calls around it.
+    Between,
+}
+
+fn validity(terms: &Terms, atom: Term) -> Validity {
+    let node = terms.node(atom);
+    match node.kind {
+        Kind::Apply(Symbol::Dead | Symbol::Unwritten) => Validity::Between,
+        // Another object may come to lie at an address.
+        Kind::Outside if terms.kind(node.args[0]) == Kind::Apply(Symbol::Wild) => Validity::Between,
+        Kind::Outside if terms.number(node.args[2]) != Some(0) => Validity::Onwards,
+        _ => Validity::Timeless,
+    }
+}
+
 /// Calls `found` with conditions, each of which implies `term` within its cases.
 fn take_apart(
     terms: &Terms,
@@ -108,8 +132,7 @@ impl Prover<'_> {
                     let timely = other.from == fact.from
                         || terms.span(other.from).1 <= terms.span(fact.from).0;
                     timely
-                        && (other.free == fact.free
-                            || terms.kind(never) != Kind::Apply(Symbol::Dead))
+                        && (other.free == fact.free || validity(terms, never) != Validity::Between)
                         && terms.cases.implies(when, other.when)
                 };
                 let is_new = !known.first().into_iter().chain(known.last()).any(says_as_much);
@@ -174,14 +197,21 @@ impl Prover<'_> {
         let (before, after) = facts.split_at(
             facts.partition_point(|fact| terms.span(fact.from).0 <= terms.span(context.last).1),
         );
+        let validity = validity(terms, atom);
         for fact in before.iter().rev().chain(after) {
             if left == Cases::NONE {
                 break;
             }
             terms.budget.spend(1);
             let mut usable = terms.no_later(fact.from, context.last, false);
-            if usable != Cases::NONE && terms.kind(atom) == Kind::Apply(Symbol::Dead) {
-                usable = sets.and(usable, terms.no_later(context.free, fact.free, false));
+            if usable != Cases::NONE
+                && validity != Validity::Timeless
+                && terms.number(fact.free) != Some(ALWAYS.into())
+            {
+                usable = sets.and(
+                    usable,
+                    terms.no_later(fact.free, context.free, validity == Validity::Between),
+                );
             }
             left = sets.without(left, sets.and(usable, fact.when));
         }
@@ -321,6 +351,36 @@ impl Prover<'_> {
         values.find_map(|&arg| self.inner_choice(arg, care, depth - 1))
     }
 
+    /// For a condition on some bytes, the cases in which one of them is in no range that a fact among `near` is about.
+    fn uncovered(&mut self, atom: Term, near: &[Term], context: &Context) -> Cases {
+        let (terms, node) = (self.terms, self.terms.node(atom));
+        let size = |length: Term| {
+            terms.number(length).and_then(|bytes| i64::try_from(bytes).ok()).map(i128::from)
+        };
+        let Some(length) = size(node.args[2]) else { return context.care };
+        let range = |&other: &Term| {
+            let fact = terms.node(other);
+            let is_beside = fact.args[0] == node.args[0]
+                && terms.width(fact.args[1]) == terms.width(node.args[1]);
+            let start =
+                is_beside.then(|| terms.word(terms.sub(fact.args[1], node.args[1])))??.signed();
+            Some((other, start..start.checked_add(size(fact.args[2])?)?))
+        };
+        let ranges: Vec<(Term, Range<i128>)> = near.iter().filter_map(range).collect();
+        // If any byte is left out, so is the first byte or one just after a range.
+        let ends =
+            ranges.iter().map(|(_, range)| range.end).filter(|end| (1..length).contains(end));
+        let mut left = Cases::NONE;
+        for byte in ends.chain([0]).collect::<std::collections::BTreeSet<_>>() {
+            let covering = ranges.iter().filter(|(_, range)| range.contains(&byte));
+            let open = covering.fold(context.care, |open, &(other, _)| {
+                self.unexcused(other, &context.within(open))
+            });
+            left = terms.cases.or(left, open);
+        }
+        left
+    }
+
     /// What is left after the facts that are the same condition in these cases, or that bracket its bytes.
     fn unexcused_by_similar(&mut self, atom: Term, context: &Context) -> Cases {
         let (terms, sets, node) = (self.terms, &self.terms.cases, self.terms.node(atom));
@@ -356,11 +416,16 @@ impl Prover<'_> {
                 if offset <= 0 {
                     open_below = self.unexcused(other, &context.within(open_below));
                 }
-                if offset + bytes.cast_signed() >= length.cast_signed() {
+                // To be `inbounds` is not to be accessible.
+                if offset + bytes.cast_signed() >= length.cast_signed()
+                    && (bytes > 0 || length == 0)
+                {
                     open_above = self.unexcused(other, &context.within(open_above));
                 }
             }
             left = sets.or(open_below, open_above);
+        } else if let Kind::Apply(Symbol::Unwritten | Symbol::Untouched(_)) = node.kind {
+            left = self.uncovered(atom, &near, context);
         }
         near.sort_by_cached_key(|&other| {
             (

@@ -271,16 +271,18 @@ impl Prover<'_> {
         let chunk = |this: &mut Self, offset: u128| {
             let area = memory.part(area, offset, (length - offset).min(8));
             let (ours, theirs) = (memory.load(source, area), memory.load(target, area));
-            let is_whole = this.is_uniformly_poison(ours.poison, source, area);
+            let is_whole = this.is_uniform(source, area, |byte| {
+                (byte.poison, byte.base) == (ours.poison, ours.base)
+            }) && this.is_uniform(target, area, |byte| byte.base == theirs.base);
             (is_whole && this.refines(ours, theirs, context))
                 || (0..(length - offset).min(8)).all(|byte| same(this, memory.part(area, byte, 1)))
         };
         (0..length).step_by(8).all(|offset| chunk(self, offset))
     }
 
-    fn is_uniformly_poison(&self, poison: Term, memory: Term, area: Area) -> bool {
+    /// Whether every byte of an area passes a test.
+    fn is_uniform(&self, memory: Term, area: Area, test: impl Fn(Lane) -> bool) -> bool {
         let length = self.memory.length(area).unwrap_or(0);
-        (0..length)
-            .all(|byte| self.memory.load(memory, self.memory.part(area, byte, 1)).poison == poison)
+        (0..length).all(|byte| test(self.memory.load(memory, self.memory.part(area, byte, 1))))
     }
 }

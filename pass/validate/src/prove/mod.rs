@@ -14,7 +14,7 @@ mod values;
 use std::rc::Rc;
 
 use facts::Facts;
-pub use facts::{Fact, Lookahead};
+pub use facts::{ALWAYS, Fact, Lookahead};
 pub use invariants::Induction;
 use pegopt_peg::model::Function;
 use pegopt_peg::{Op, Word};
@@ -206,10 +206,10 @@ impl<'a> Prover<'a> {
     fn is_bare_undef(&self, bits: Term) -> bool {
         let (terms, node) = (self.terms, self.terms.node(bits));
         terms.budget.spend(1);
-        let is_undef = |leaf: &Term| terms.kind(*leaf) == Kind::Apply(Symbol::Undef);
-        let is_fixed = |term: Term| !terms.leaves(term).iter().any(is_undef);
+        let is_fixed = |term: Term| !terms.has_undef(term);
         match node.kind {
-            _ if is_undef(&bits) || is_fixed(bits) => true,
+            Kind::Apply(Symbol::Undef) => true,
+            _ if is_fixed(bits) => true,
             Kind::Choice => {
                 node.args[1..].iter().all(|&arm| self.is_bare_undef(arm)) && is_fixed(node.args[0])
             }
@@ -220,15 +220,42 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// An undef, an integer and a null pointer give access to nothing in particular.
+    /// Whether the target's bytes may stand for those of an integer. Loaded as a pointer, the source's may access
+    /// whatever is at their address, so the target's must not be tied to one object.
+    fn stands_for_integer(&mut self, source: Lane, target: Lane, context: &Context) -> bool {
+        let terms = self.terms;
+        let [bits, base] = [source.bits, target.base].map(|term| terms.decided(term, context.care));
+        let is_loose = match terms.kind(base) {
+            // The source has copied some bytes as an integer, and the target as they are.
+            Kind::Load(..) => true,
+            Kind::Apply(Symbol::Wild) => {
+                terms.node(base).args[0] == terms.decided(target.bits, context.care)
+            }
+            _ => {
+                base == Term::NO_BASE || (base == Term::NULL_BASE && terms.number(bits) == Some(0))
+            }
+        };
+        if is_loose || context.care == Cases::NONE || terms.kind(bits) == Kind::Apply(Symbol::Undef)
+        {
+            return true;
+        }
+        match terms.as_choice(base).or(terms.as_choice(bits)) {
+            Some((cases, ..)) => context
+                .split(terms, cases)
+                .iter()
+                .all(|side| self.stands_for_integer(source, target, side)),
+            None => self.is_unreachable(context),
+        }
+    }
+
+    /// Whether the target's pointer may access all that the source's may. An undef and a null pointer may access nothing.
     fn same_base(&mut self, source: Lane, target: Lane, context: &Context) -> bool {
         let terms = self.terms;
         let base = terms.decided(source.base, context.care);
-        if base == target.base
-            || base == Term::NO_BASE
-            || (base == Term::NULL_BASE && !terms.null_is_valid.get())
-        {
+        if base == target.base || (base == Term::NULL_BASE && !terms.null_is_valid.get()) {
             return true;
+        } else if base == Term::NO_BASE {
+            return self.stands_for_integer(source, target, context);
         }
         if let Some((cases, ..)) =
             terms.as_choice(base).filter(|_| !self.agrees(base, target.base, context.care))

@@ -1,12 +1,13 @@
 //! Calls in the interpreter. The callee is made up, and does only what every contract in sight allows.
 
-use pegopt_peg::model::{Attributes, Call, Layout, Uses};
+use pegopt_peg::model::{Attributes, Call, Layout, MISMATCHED, Uses};
 
 use super::library::is_modelled;
 use super::machine::{Event, Interpreter};
 use super::world::Owner;
 use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes};
 use crate::term::Term;
+use crate::walk::prepare::has_bundles;
 
 /// Whether the interpreter sees every breach of these promises.
 pub fn is_understood(attributes: &Attributes) -> bool {
@@ -17,6 +18,11 @@ pub fn is_understood(attributes: &Attributes) -> bool {
         && !attributes.returned
 }
 
+/// Whether a promise of a function, a call or metadata is one whose breach the interpreter would not see.
+pub fn is_special(promise: &str) -> bool {
+    promise.starts_with('!') || promise.starts_with("alloc") || promise == "nocreateundeforpoison"
+}
+
 impl<'a> Interpreter<'a, '_, '_> {
     pub fn call(
         &mut self,
@@ -25,18 +31,15 @@ impl<'a> Interpreter<'a, '_, '_> {
         layout: &Layout,
     ) -> Option<Lanes> {
         let (terms, contract, own) = (self.world.terms, &call.contract, &self.function.contract);
-        let is_special =
-            |promise: &String| promise.starts_with('!') || promise.starts_with("alloc");
         let returned = contract.params.iter().position(|param| param.returned);
         let understood = |param: &Attributes| {
             is_understood(&Attributes { returned: false, ..param.clone() })
                 && !(param.noalias && args.len() > 2)
         };
-        let has_bundles =
-            contract.abi.iter().any(|text| text.starts_with("call ") && text.ends_with(']'));
         ((!call.is_known || is_modelled(call))
-            && !has_bundles
-            && !contract.promises.iter().any(is_special)
+            && !has_bundles(contract)
+            && !(self.run.is_source && contract.abi.iter().any(|text| text.starts_with(MISMATCHED)))
+            && !contract.promises.iter().any(|promise| is_special(promise))
             && contract.params.iter().all(understood)
             && is_understood(&contract.result))
         .then_some(())?;
@@ -47,6 +50,8 @@ impl<'a> Interpreter<'a, '_, '_> {
                 self.capture(lanes)?;
             }
         }
+        // The interpreter cannot come back to a call.
+        (!contract.abi.contains("returns_twice")).then_some(())?;
         let callee = args.last()?.0[0];
         self.require_definite(callee, "the callee may be poison");
         self.goes_on()?;

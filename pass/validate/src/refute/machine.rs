@@ -1,13 +1,14 @@
 //! The interpreter. Values are terms, which are constants unless the source has a choice in them.
 
 use cranelift_entity::SecondaryMap;
-use pegopt_peg::model::{Call, Function, Meaning, Scalar};
-use pegopt_peg::{Block, Def, Flags, Op, Value};
+use pegopt_peg::model::{Call, Contract, Function, Meaning, Scalar};
+use pegopt_peg::{Block, Def, Op, Value};
 
 use super::memory::Heap;
 use super::world::{Owner, World};
 use crate::meaning::{self, Lane, Lanes, Machine, Operand};
 use crate::term::{Cases, Symbol, Term, Terms};
+use crate::walk::prepare::{cycles, starts_dead};
 
 /// A call that the world can see, or the return.
 pub struct Event<'a> {
@@ -119,6 +120,10 @@ impl Machine for Interpreter<'_, '_, '_> {
         true
     }
 
+    fn choose(&mut self, _: &str, width: u32, _: &[Term]) -> Term {
+        self.arbitrary(Scalar::Int(width)).bits
+    }
+
     fn select_cases(&mut self, condition: Lane) -> Cases {
         self.world.terms.cases_of(condition.bits)
     }
@@ -157,10 +162,11 @@ impl<'a> Interpreter<'a, '_, '_> {
         self.run.stop.is_none().then_some(())
     }
 
-    /// A definite value that the source may choose.
+    /// A definite value of which nothing is known.
     pub fn arbitrary(&mut self, scalar: Scalar) -> Lane {
         self.changes += 1;
-        let (terms, time, index) = (self.world.terms, self.changes as u32, 0);
+        let (terms, time, index) =
+            (self.world.terms, self.changes as u32, u32::from(!self.run.is_source));
         Lane {
             poison: Term::FALSE,
             ..Lane::unknown(scalar, false, |part, width| {
@@ -182,9 +188,11 @@ impl<'a> Interpreter<'a, '_, '_> {
 
     fn start(&mut self) -> Option<()> {
         let function = self.function;
-        self.choices
-            .is_none_or(|_| super::calls::is_understood(&function.contract.result))
-            .then_some(())?;
+        let is_understood = |contract: &Contract| {
+            super::calls::is_understood(&contract.result)
+                && !contract.promises.iter().any(|promise| super::calls::is_special(promise))
+        };
+        (!self.run.is_source || is_understood(&function.contract)).then_some(())?;
         for (index, (&param, attributes)) in
             function.cfg.params.iter().zip(&function.contract.params).enumerate()
         {
@@ -232,6 +240,12 @@ impl<'a> Interpreter<'a, '_, '_> {
                     if is_promised { Term::TRUE } else { Term::FALSE },
                     "a loop that must make progress runs for ever",
                 );
+                // To stay in an inner loop is to stay in each loop around it, and one of those may have to end.
+                let promises = |blocks: &Vec<Block>| {
+                    blocks.contains(&block) && blocks.iter().any(|&b| cfg.blocks[b].must_progress)
+                };
+                (is_promised || !self.run.is_source || !cycles(cfg).iter().any(promises))
+                    .then_some(())?;
                 self.run.diverges = !is_promised;
                 return self.goes_on();
             }
@@ -246,10 +260,6 @@ impl<'a> Interpreter<'a, '_, '_> {
             let Some(&next) = data.targets.get(target) else { return Some(()) };
             let arm = cfg.blocks[next].preds.iter().position(|&pred| pred == block)?;
             let joins = &cfg.blocks[next].joins;
-            joins
-                .iter()
-                .all(|&join| !cfg.values[join].flags.contains(Flags::OTHER))
-                .then_some(())?;
             let incoming = joins
                 .iter()
                 .map(|&join| self.operand(cfg.values[join].args[arm]))
@@ -299,9 +309,13 @@ impl<'a> Interpreter<'a, '_, '_> {
             }
         }
         let layout = function.layout(def.ty);
-        if matches!(inst.meaning, Meaning::PtrToInt) {
-            self.capture(&args[0].0)?;
+        let is_compared = matches!(inst.meaning, Meaning::Integer(Op::Cmp(_), _))
+            && args[0].0[0].base != args[1].0[0].base;
+        if is_compared || inst.meaning == Meaning::PtrToInt {
+            args.iter().try_for_each(|(lanes, _)| self.capture(lanes))?;
         }
+        let mut promises = inst.result.iter().flat_map(|result| &result.promises);
+        (!promises.any(|promise| super::calls::is_special(promise))).then_some(())?;
         let mut lanes = match &inst.meaning {
             &Meaning::Alloca { bytes, align } => {
                 let block = self.world.add_block(
@@ -310,11 +324,7 @@ impl<'a> Interpreter<'a, '_, '_> {
                     layout.lanes[0].0.width(),
                     (bytes, align),
                 )?;
-                let starts = |other: &Def| {
-                    other.args.first() == Some(&value)
-                        && matches!(other.op, Op::Effect(id) if function.insts[id as usize].meaning == Meaning::Lifetime(true))
-                };
-                self.heap.dead.extend(function.cfg.values.values().any(starts).then_some(block));
+                self.heap.dead.extend(starts_dead(inst).then_some(block));
                 [self.world.pointer(block, None)].into_iter().collect()
             }
             Meaning::Call(call) => self.call(call, args, &layout)?,
@@ -337,7 +347,13 @@ impl<'a> Interpreter<'a, '_, '_> {
             self.capture(lanes)?;
             // A pointer into the frame can no longer be read through.
             let dangles = |&lane: &Lane| self.world.is_on_stack(lane);
-            (contract.result.dereferenceable == 0 || !lanes.iter().any(dangles)).then_some(())?;
+            let bytes =
+                contract.result.dereferenceable.max(contract.result.dereferenceable_or_null);
+            (bytes == 0 || !lanes.iter().any(dangles)).then_some(())?;
+            // Whether the result is a new object is not known.
+            let is_null = |lane: &Lane| lane.base == Term::NULL_BASE;
+            (!(self.run.is_source && contract.result.noalias) || lanes.iter().all(is_null))
+                .then_some(())?;
         }
         self.undefined(
             if contract.has("noreturn") { Term::TRUE } else { Term::FALSE },

@@ -126,19 +126,39 @@ impl Interpreter<'_, '_, '_> {
         (!lanes.iter().filter_map(param).any(is_bound)).then_some(())
     }
 
-    /// How the function has promised to use a pointer at most.
-    pub fn allowed(&self, base: Term) -> Option<Uses> {
+    /// Whether the function may use a pointer so, or `None` if the language reference does not settle that. A read that
+    /// is not allowed is no undefined behaviour unless the parameter is `readnone`, but gives [poison](Self::hides).
+    fn is_allowed(&self, base: Term, usage: Uses) -> Option<bool> {
         let (contract, &(block, param)) = (&self.function.contract, self.world.bases.get(&base)?);
-        let block = &self.world.blocks[block];
-        let promised = match (&block.owner, param) {
-            (Owner::Frame { .. }, _) => {
-                param.map_or(Uses::all(), |index| contract.params[index].uses)
-            }
+        let (block, own) = (
+            &self.world.blocks[block],
+            param.map_or(Uses::all(), |index| contract.params[index].uses),
+        );
+        let is_promised = self.promised(base)?.contains(usage);
+        match (&block.owner, usage) {
+            _ if own.is_empty() => Some(false),
+            (Owner::Frame { .. }, _) if own.contains(usage) => is_promised.then_some(true),
+            (_, Uses::WRITE) => Some(is_promised && block.is_writable),
+            // Memory that cannot be written may be a constant, which any function may read.
+            _ => (is_promised || (block.is_writable && !self.run.is_source)).then_some(true),
+        }
+    }
+
+    /// How the function has promised to use a pointer at most.
+    fn promised(&self, base: Term) -> Option<Uses> {
+        let (contract, &(block, param)) = (&self.function.contract, self.world.bases.get(&base)?);
+        Some(match (&self.world.blocks[block].owner, param) {
+            (Owner::Frame { .. }, None) => Uses::all(),
             (Owner::Global(global), _) if global.is_constant => Uses::READ,
             (_, Some(index)) => contract.params[index].uses & contract.argument_memory,
             _ => contract.other_memory,
-        };
-        Some(if block.is_writable { promised } else { promised & Uses::READ })
+        })
+    }
+
+    /// Whether a read through a pointer gives poison for a byte, as the function may not read it and has not written it.
+    fn hides(&self, base: Term, place: (usize, u64)) -> bool {
+        self.promised(base).is_some_and(|uses| !uses.contains(Uses::READ))
+            && !self.heap.written.contains_key(&place)
     }
 
     /// Checks an access, and returns its block and offset.
@@ -151,6 +171,8 @@ impl Interpreter<'_, '_, '_> {
     ) -> Option<(usize, u64)> {
         let terms = self.world.terms;
         self.require_definite(pointer, "an address may be poison");
+        // A `tail` call may not touch the stack, but what happens if it does is not said.
+        (!(access.is_tail && self.world.is_on_stack(pointer))).then_some(())?;
         let may_trap = access.promises.contains(MAY_TRAP);
         let outside =
             terms.outside(pointer.base, pointer.bits, terms.like(pointer.bits, bytes.into()));
@@ -169,7 +191,7 @@ impl Interpreter<'_, '_, '_> {
             let changes = usage == Uses::WRITE || self.heap.written.contains_key(&place);
             (!changes || !self.heap.fixed.contains(&place)).then_some(())?;
         }
-        let is_allowed = self.allowed(pointer.base)?.contains(usage)
+        let is_allowed = self.is_allowed(pointer.base, usage)?
             && !(usage == Uses::WRITE && self.heap.dead.contains(&block));
         (!may_trap || is_allowed).then_some(())?;
         self.undefined(
@@ -234,16 +256,23 @@ impl Interpreter<'_, '_, '_> {
             Meaning::Load(access) => {
                 let (block, offset) = self.checked(first(0), result.bytes, access, Uses::READ)?;
                 let load = |&(scalar, at): &(Scalar, u64)| {
+                    let mut places = (offset + at / 8..).take(scalar.width().div_ceil(8) as usize);
+                    if places.any(|at| self.hides(first(0).base, (block, at))) {
+                        return Some(Lane::poison(memory.terms, scalar));
+                    }
                     let bytes = self.world.read(
                         &self.heap,
                         (block, offset + at / 8),
                         scalar,
                         promised.unwrap_or(&plain),
                     )?;
-                    Some(memory.typed(
-                        bytes.into_iter().reduce(|all, byte| memory.join(all, byte))?,
-                        scalar,
-                    ))
+                    let bytes = bytes.into_iter().reduce(|all, byte| memory.join(all, byte))?;
+                    // A value that does not fill its bytes can only be read as it was stored.
+                    let is_stored = self.heap.written.contains_key(&(block, offset + at / 8));
+                    let typed = memory.typed(bytes, scalar);
+                    let is_intact =
+                        memory.padded(typed).bits == bytes.bits || bytes.poison == Term::TRUE;
+                    (is_intact || !is_stored || !self.run.is_source).then_some(typed)
                 };
                 return result.lanes.iter().map(load).collect();
             }
@@ -287,8 +316,11 @@ impl Interpreter<'_, '_, '_> {
                     );
                     // Bytes that nobody has typed are drawn as definite ones.
                     let definite = Attributes { noundef: true, ..plain };
-                    let read = |at: u64| {
-                        self.world.read(&self.heap, (block, at), Scalar::Int(8), &definite)
+                    let read = |at: u64| match self.hides(first(1).base, (block, at)) {
+                        true => Some(vec![Lane::poison(memory.terms, Scalar::Int(8))]),
+                        false => {
+                            self.world.read(&self.heap, (block, at), Scalar::Int(8), &definite)
+                        }
                     };
                     let bytes = (offset..offset + bytes).map(read).collect::<Option<Vec<_>>>()?;
                     self.write(place, bytes.concat());

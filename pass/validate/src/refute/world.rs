@@ -38,6 +38,21 @@ impl Pool {
     }
 }
 
+/// A parameter's attributes, with what `sret` and the like imply: it points to room for a value of their type.
+fn with_convention(attributes: &Attributes) -> Attributes {
+    let size = |text: &String| {
+        let (name, rest) = text.split_once('(')?;
+        matches!(name, "sret" | "byref" | "inalloca" | "preallocated")
+            .then(|| rest.split(',').next()?.parse::<u64>().ok())?
+    };
+    let mut all = attributes.clone();
+    if let Some(bytes) = attributes.abi.iter().find_map(size) {
+        (all.noundef, all.noalias) = (true, true);
+        (all.dereferenceable, all.align) = (all.dereferenceable.max(bytes), all.align.max(64));
+    }
+    all
+}
+
 #[derive(Clone, PartialEq)]
 pub enum Owner {
     /// The caller; with `true`, only one parameter leads to it.
@@ -91,8 +106,6 @@ impl<'a> World<'a> {
         seed: u64,
         options: Options,
     ) -> Option<World<'a>> {
-        (!function.contract.promises.iter().any(|promise| promise.starts_with('!')))
-            .then_some(())?;
         let mut rng = Rng::with_seed(seed);
         let (blocks, bases, params, bytes, results, recent, log) = Default::default();
         let (terms, is_hostile, calls_write) = (memory.terms, rng.bool(), rng.bool());
@@ -119,6 +132,7 @@ impl<'a> World<'a> {
             function.cfg.params.iter().zip(&function.contract.params).enumerate()
         {
             super::calls::is_understood(attributes).then_some(())?;
+            let attributes = &with_convention(attributes);
             let mut lanes = Lanes::new();
             for (scalar, _) in function.layout(function.cfg.values[param].ty).lanes {
                 let hinted = hint

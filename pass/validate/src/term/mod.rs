@@ -11,6 +11,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 pub use cases::{Cases, Diagrams};
+use pegopt_peg::model::Uses;
 use pegopt_peg::semantics::{self, Domain, Primitive};
 use pegopt_peg::{Flags, Known, Op, Word};
 use rustc_hash::FxHashMap;
@@ -68,6 +69,11 @@ pub enum Symbol {
     Wild,
     /// `(base)`: the object has been freed.
     Dead,
+    /// `(base, address, length)`: the source does not write all of these bytes between the calls that may
+    /// synchronize with another thread before and after this point.
+    Unwritten,
+    /// `(base, address, length)`: the source never uses all of these bytes so.
+    Untouched(Uses),
     /// `(bits)`: the bits depend on how undef is resolved.
     Varies,
 }
@@ -139,6 +145,8 @@ struct Entry {
     latest: u32,
     /// One more than the greatest subject that it depends on.
     subjects: u32,
+    /// Whether a literal undef is among the values that it is computed from.
+    has_undef: bool,
 }
 
 pub struct Terms {
@@ -247,6 +255,11 @@ impl Terms {
         self.entries.borrow()[term.0 as usize].subjects
     }
 
+    /// Whether a literal undef is among the values that a term is computed from.
+    pub fn has_undef(&self, term: Term) -> bool {
+        self.entries.borrow()[term.0 as usize].has_undef
+    }
+
     pub fn word(&self, term: Term) -> Option<Word> {
         match self.kind(term) {
             Kind::Const(bits) => Some(Word::new(self.width(term), bits)),
@@ -270,12 +283,15 @@ impl Terms {
             .then(|| evaluate(&node, &args))
             .flatten()
             .unwrap_or(Known::nothing(width.max(1)));
+        let mut has_undef = kind == Kind::Apply(Symbol::Undef)
+            || (width > 0 && node.args.iter().any(|&arg| self.has_undef(arg)));
         let (mut latest, mut subjects) = match kind {
             Kind::Apply(Symbol::Input { time, .. }) | Kind::Clobber(time) | Kind::Origin(time) => {
                 (time, 0)
             }
             Kind::Among(cases) => {
                 let subjects = self.cases.subjects(cases);
+                has_undef = subjects.iter().any(|&subject| self.has_undef(self.subject(subject)));
                 let latest =
                     subjects.iter().map(|&subject| self.latest(self.subject(subject))).max();
                 (latest.unwrap_or(0), subjects.last().map_or(0, |last| last + 1))
@@ -296,6 +312,7 @@ impl Terms {
                     known,
                     latest,
                     subjects,
+                    has_undef,
                 });
                 term
             }
@@ -359,7 +376,7 @@ impl Terms {
         self.make(Kind::Outside, 1, [base, address, length])
     }
 
-    /// The base of a pointer that is made from an address.
+    /// The base of a constant address, or of bytes that were stored as an integer.
     pub fn wild(&self, address: Term) -> Term {
         if self.number(address) == Some(0) {
             Term::NULL_BASE
@@ -382,7 +399,6 @@ impl Terms {
             Kind::Choice => self.choose(self.cases_of(args[0]), args[1], args[2]),
             Kind::Any => self.any(args.iter().copied()),
             Kind::Outside => self.outside(args[0], args[1], args[2]),
-            Kind::Apply(Symbol::Wild) => self.wild(args[0]),
             kind => self.make(kind, node.width, args.iter().copied()),
         }
     }

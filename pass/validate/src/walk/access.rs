@@ -7,13 +7,20 @@ use pegopt_peg::model::{Access, Layout, Meaning, Scalar, Uses};
 use super::Walker;
 use super::frame::{life, life_area};
 use super::record::Visit;
-use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes, misaligned, varying};
+use crate::meaning::{
+    Lane, Lanes, Machine, Operand, across_lanes, apply_attributes, misaligned, varying,
+};
 use crate::memory::{Area, Object, Storage};
-use crate::term::{Content, Kind, Part, Symbol, Tag, Term};
+use crate::term::{Content, Symbol, Tag, Term};
 
 impl Walker<'_, '_> {
     /// A condition on the object of a base, for each one that a choice is between.
-    fn per_base(&self, base: Term, depth: u32, condition: &dyn Fn(Term) -> Term) -> Term {
+    pub(super) fn per_base(
+        &self,
+        base: Term,
+        depth: u32,
+        condition: &dyn Fn(Term) -> Term,
+    ) -> Term {
         match self.terms.as_choice(base).filter(|_| depth > 0) {
             Some((cases, then, otherwise)) => self.terms.choose(
                 cases,
@@ -24,7 +31,7 @@ impl Walker<'_, '_> {
         }
     }
 
-    fn is_static(&self, base: Term) -> bool {
+    pub(super) fn is_static(&self, base: Term) -> bool {
         base == Term::NULL_BASE
             || self.memory.object(base).is_some_and(|object| {
                 object.is_on_stack() || matches!(object.storage, Storage::Global(_))
@@ -34,63 +41,15 @@ impl Walker<'_, '_> {
     /// Where `when` holds, so many bytes at a pointer must lie in an object that has not been freed.
     pub(super) fn require_valid(&mut self, pointer: Lane, length: Term, when: Term) {
         let terms = self.terms;
-        self.undefined(
-            terms.and(when, terms.outside(pointer.base, pointer.bits, length)),
+        self.undefined_when(
+            when,
+            terms.outside(pointer.base, pointer.bits, length),
             "an access may be out of bounds",
         );
         let dead = self.per_base(pointer.base, 4, &|base| {
             if self.is_static(base) { Term::FALSE } else { terms.apply(Symbol::Dead, 1, [base]) }
         });
-        // Only a plain fact is tied to the time at which it holds.
-        if when == Term::TRUE || !self.is_source() {
-            self.undefined(terms.and(when, dead), "an access may be to freed memory");
-        } else {
-            let reach = self.state.reach;
-            self.state.reach = terms.cases.and(reach, terms.cases_of(when));
-            self.undefined(dead, "");
-            self.state.reach = reach;
-        }
-    }
-
-    /// Whether the object is constant, or the function has promised not to use it so.
-    pub(super) fn forbidden(&self, base: Term, usage: Uses) -> Term {
-        let (terms, function) = (self.terms, self.side.function);
-        let (contract, object) = (&function.contract, self.memory.object(base));
-        let param = function
-            .cfg
-            .params
-            .iter()
-            .position(|&param| self.values[param].iter().any(|lane| lane.base == base));
-        let is_param = matches!(
-            terms.kind(base),
-            Kind::Apply(Symbol::Input { time: 0, part: Part::Base, .. })
-        );
-        let allowed =
-            match (object.as_ref().map(|object| &object.storage), param.filter(|_| is_param)) {
-                (Some(Storage::Parameter(true)), Some(index)) => contract.params[index].uses,
-                (Some(Storage::Stack { .. } | Storage::Fresh), _) => return Term::FALSE,
-                (Some(Storage::Global(global)), _) if global.is_constant => Uses::READ,
-                (Some(Storage::Global(_)), _) => contract.other_memory,
-                (_, Some(index)) => contract.params[index].uses & contract.argument_memory,
-                _ => {
-                    let all = [contract.argument_memory, contract.other_memory]
-                        .into_iter()
-                        .chain(contract.params.iter().map(|p| p.uses));
-                    let limits: Vec<bool> = all.map(|uses| uses.contains(usage)).collect();
-                    let promise = limits
-                        .contains(&false)
-                        .then(|| terms.named(&format!("{usage:?} breaks {limits:?}"), 1, [base]));
-                    return terms.any(promise.into_iter().chain(
-                        (usage == Uses::WRITE).then(|| terms.named("read-only", 1, [base])),
-                    ));
-                }
-            };
-        match object {
-            _ if !allowed.contains(usage) => Term::TRUE,
-            Some(object) if !matches!(object.storage, Storage::Parameter(false)) => Term::FALSE,
-            _ if usage == Uses::WRITE => terms.named("read-only", 1, [base]),
-            _ => Term::FALSE,
-        }
+        self.undefined_when(when, dead, "an access may be to freed memory");
     }
 
     /// The byte that says whether a stack object is alive, in some state.
@@ -130,11 +89,9 @@ impl Walker<'_, '_> {
             terms.and(happens, misaligned(terms, pointer.bits, access.align)),
             "an address may be misaligned",
         );
-        let forbidden = self.per_base(pointer.base, 4, &|base| self.forbidden(base, usage));
-        self.undefined(
-            terms.and(happens, forbidden),
-            "memory may be used in a way that is not allowed",
-        );
+        let area = Area { base: pointer.base, range: Some((pointer.bits, length)), tag: Tag::NONE };
+        self.require_allowed(area, usage, happens);
+        self.require_precedent(area, usage, happens);
         if usage == Uses::WRITE {
             let roots = memory.roots(pointer.base);
             let named = roots.objects.iter().filter_map(|&base| memory.object(base));
@@ -151,32 +108,14 @@ impl Walker<'_, '_> {
                 );
             }
         }
-        let tag = memory.tag(access.tag.as_ref());
+        let ty = self.require_metadata(area, access, usage);
         let is_aligned = terms
             .number(length)
             .is_some_and(|bytes| bytes.is_power_of_two() && bytes <= access.align.into());
-        let weaker =
-            tag.filter(|_| self.is_source()).map_or(Vec::new(), |tag| memory.weaker_tags(tag));
-        let types = tag.into_iter().chain(weaker).map(|tag| format!("not of type {tag}"));
-        // What is promised of a write holds of a read of the same bytes, but not the other way round.
-        let usages = if self.is_source() { usage | Uses::READ } else { usage };
-        for promise in
-            types.chain(access.promises.iter().map(|promise| format!("breaks {promise}")))
-        {
-            for usage in usages {
-                let usage = terms.constant(8, usage.bits().into());
-                self.undefined(
-                    terms.named(&promise, 1, [pointer.bits, length, usage]),
-                    "a promise of the access's metadata may not hold",
-                );
-            }
-        }
-        let range = Some((pointer.bits, length));
-        if access.is_tail && self.shows_stack(&[Area { base: pointer.base, range, tag: Tag::NONE }])
-        {
+        if access.is_tail && self.shows_stack(&[area]) {
             self.undefined(terms.named("on the stack", 1, [pointer.base]), super::calls::TAIL);
         }
-        Area { base: pointer.base, range, tag: Tag { ty: tag, is_aligned } }
+        Area { tag: Tag { ty, is_aligned }, ..area }
     }
 
     fn chain(&self, area: Area) -> usize {
@@ -238,7 +177,11 @@ impl Walker<'_, '_> {
                 );
                 let load = |lane: &(Scalar, u64)| {
                     let area = lane_area(whole, lane);
-                    let bytes = memory.load(self.state.chains[self.chain(area)], area);
+                    let mut bytes = memory.load(self.state.chains[self.chain(area)], area);
+                    if let Some(Some(read)) = self.write_only_read(area) {
+                        bytes.poison =
+                            terms.any([bytes.poison, terms.named("not written yet", 1, read)]);
+                    }
                     self.visit(area, Some(bytes));
                     let bytes = if self.is_source() { bytes } else { self.align_load(area, bytes) };
                     let typed = memory.typed(bytes, lane.0);
@@ -248,12 +191,23 @@ impl Walker<'_, '_> {
                         return typed;
                     }
                     let other = terms.named("misread", lane.0.width(), [bytes.bits]);
-                    Lane {
-                        bits: terms.choose(terms.cases_of(is_intact), typed.bits, other),
-                        ..typed
-                    }
+                    let varies = if memory.may_be_undef {
+                        terms.named("misread varies", 1, [bytes.bits])
+                    } else {
+                        Term::FALSE
+                    };
+                    let misread =
+                        Lane { bits: other, undef: terms.any([typed.undef, varies]), ..typed };
+                    Lane::choose(terms, terms.cases_of(is_intact), typed, misread)
                 };
-                return result.lanes.iter().map(load).collect();
+                // The lanes may have been stored one by one.
+                let lanes: Lanes = result.lanes.iter().map(load).collect();
+                return across_lanes(
+                    self,
+                    &|| "load".into(),
+                    &lanes.chunks(1).collect::<Vec<_>>(),
+                    lanes.clone(),
+                );
             }
             Meaning::Store(access) => {
                 let (lanes, layout) = &args[0];
@@ -316,6 +270,9 @@ impl Walker<'_, '_> {
                 if let Some((object, &Storage::Stack { life: Some(chain), .. })) =
                     object.as_ref().map(|object| (object, &object.storage))
                 {
+                    if starts {
+                        self.require_same_neighbours(object);
+                    }
                     let bytes = terms.extent(object.base).map_or(0, |(_, bytes, _)| bytes);
                     let byte = if starts {
                         Lane::undef(terms, Scalar::Int(8))

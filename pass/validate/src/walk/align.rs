@@ -27,6 +27,8 @@ pub(super) struct Adopted {
     subjects: FxHashMap<Term, Vec<(Term, Cases)>>,
     /// The source's freezes whose choice is taken.
     pub freezes: FxHashSet<usize>,
+    /// For the tags of the source's other choices, the cases in which they are taken.
+    pub choices: FxHashMap<usize, Cases>,
 }
 
 impl Walker<'_, '_> {
@@ -142,12 +144,11 @@ impl Walker<'_, '_> {
 
     fn equal_subject(&mut self, subject: Term, wanted: &[Term], context: &Context) -> Option<Term> {
         let terms = self.terms;
-        let is_undef = |&leaf: &Term| terms.kind(leaf) == Kind::Apply(crate::term::Symbol::Undef);
         let mut candidates: Vec<Term> = wanted
             .iter()
             .copied()
             .filter(|&other| terms.width(other) == terms.width(subject))
-            .filter(|&other| !terms.leaves(other).iter().any(is_undef))
+            .filter(|&other| !terms.has_undef(other))
             .collect();
         if terms.width(subject) == 1 {
             candidates = candidates.iter().flat_map(|&other| [other, terms.not(other)]).collect();
@@ -354,8 +355,7 @@ impl Walker<'_, '_> {
                 prover.same(bits, pointer.bits, &context)
                     && prover.same(base, pointer.base, &context)
             };
-            let is_undef = terms.kind(bits) == Kind::Apply(crate::term::Symbol::Undef);
-            if !is_undef
+            if !terms.has_undef(bits)
                 && if small(bits) == small(pointer.bits) {
                     self.prover.lightly(same)
                 } else {

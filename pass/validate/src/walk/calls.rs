@@ -4,14 +4,14 @@ use std::rc::Rc;
 
 use pegopt_peg::Value;
 use pegopt_peg::model::{
-    Attributes, Call, Contract, FastMath, IDEMPOTENT, Layout, Meaning, Scalar, Uses,
+    Attributes, Call, Contract, DETERMINISTIC, FastMath, IDEMPOTENT, Layout, Meaning, Scalar, Uses,
 };
 
 use super::Walker;
 use super::frame::new_promise_in;
-use super::prepare::{is_pure, may_write};
+use super::prepare::{is_pure, may_free, may_write, must_stay};
 use super::record::{Action, Event};
-use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes, varying, with_fast_math};
+use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes, inexact, tied, varying};
 use crate::memory::{Area, Clobber, Storage};
 use crate::term::{BASE_WIDTH, Cases, Part, Symbol, Term};
 
@@ -141,6 +141,7 @@ impl Walker<'_, '_> {
         let reach = self.state.reach;
         self.state.reach = terms.cases.and(reach, ways.first().copied().unwrap_or(Cases::ALL));
         let result = apply_attributes(self, &contract.result, result);
+        self.require_lasting(&contract.result, &result, self.side.may_free);
         self.state.reach = terms.cases.or(
             self.state.reach,
             terms.cases.without(reach, ways.first().copied().unwrap_or(Cases::ALL)),
@@ -198,8 +199,13 @@ impl Walker<'_, '_> {
         let earlier = key
             .and_then(|key| self.repeated.get(&key))
             .filter(|(reach, _)| sets.implies(before.reach, *reach));
-        if let Some((_, result)) = earlier {
-            return result.clone();
+        // The callee may end otherwise the second time. The source may choose that it does not, but the target may not.
+        if let Some((_, result)) = earlier.cloned()
+            && (call.contract.has(IDEMPOTENT)
+                || call.contract.has(DETERMINISTIC)
+                || self.shares_choices())
+        {
+            return result;
         }
         let writer = self.last_writer();
         self.state.reach = sets.and(before.reach, cases);
@@ -223,12 +229,11 @@ impl Walker<'_, '_> {
         result
     }
 
-    /// For a call that writes nothing, a term that it shares with those that must end as it does.
+    /// For a call that writes nothing, a term that it shares with those that can end as it does.
     fn repeatable(&self, call: &Call, args: &[Lanes]) -> Option<Term> {
         let (terms, contract) = (self.terms, &call.contract);
-        let name =
-            (!may_write(contract) && call.name.is_some() && !contract.abi.contains("convergent"))
-                .then(|| format!("{contract:?} {}", call.is_tail))?;
+        let name = (!may_write(contract) && call.name.is_some() && !must_stay(contract))
+            .then(|| format!("{contract:?} {}", call.is_tail))?;
         let state = match contract.has(IDEMPOTENT) {
             true => [self.state.free; 2],
             false => [self.state.chains[0], self.last_writer()],
@@ -249,7 +254,7 @@ impl Walker<'_, '_> {
         self.side.function.cfg.blocks[self.at.0].exit() == value
     }
 
-    /// A function of the arguments and of the memory that the call can read.
+    /// A function of the arguments, of the memory that the call can read, and of the callee's choices.
     fn pure_call(&mut self, call: &Call, args: &[Lanes], layout: &Layout) -> Lanes {
         let (terms, memory, contract) = (self.terms, self.memory, &call.contract);
         let (seen, lanes) = (self.footprint(contract, args).seen, || args.iter().flatten());
@@ -260,7 +265,7 @@ impl Walker<'_, '_> {
         let conventions =
             contract.params.iter().chain([&contract.result]).map(|attributes| &attributes.abi);
         let name = format!("{:?} {:?}", contract.abi, conventions.collect::<Vec<_>>());
-        let call_term = terms.named(&name, 64, operands);
+        let call_term = terms.named(&name, 64, operands.iter().copied());
         let undef = terms.any(lanes().map(|lane| lane.undef));
 
         let of_values = contract.params.iter().chain([&contract.result]).enumerate();
@@ -287,13 +292,15 @@ impl Walker<'_, '_> {
                 "a call without effects may be undefined",
             );
         }
+        let is_fixed = contract.has(DETERMINISTIC) || layout.lanes.is_empty();
+        let outcome = if is_fixed { call_term } else { self.choice(&name, 64, &operands) };
         let lane = |(index, &(scalar, _)): (usize, &(Scalar, u64))| {
             let lane = Lane::unknown(scalar, memory.may_be_undef, |part, width| {
-                terms.named(&format!("result {index} {part:?}"), width, [call_term])
+                terms.named(&format!("result {index} {part:?}"), width, [outcome])
             });
             Lane { undef: terms.any([lane.undef, varying(terms, lane.bits, undef)]), ..lane }
         };
-        layout.lanes.iter().enumerate().map(lane).collect()
+        tied(terms, layout.lanes.iter().enumerate().map(lane).collect())
     }
 
     fn fast_math(&self) -> FastMath {
@@ -310,13 +317,15 @@ impl Walker<'_, '_> {
                 terms.named(&format!("call breaks {flag:?}"), 1, values)
             };
             let poison = terms.any((fast - fast.loose()).iter().map(breaks).chain([lane.poison]));
-            *lane = with_fast_math(self, fast.loose(), &[], Lane { poison, ..*lane }, scalar);
+            let operands: Vec<Term> = operands.iter().copied().chain([lane.bits]).collect();
+            let bits = inexact(self, "call", fast, scalar.width(), &operands).unwrap_or(lane.bits);
+            *lane = Lane { bits, poison, ..*lane };
         }
         lanes
     }
 
     /// The objects of the frame that may be among some areas.
-    fn stack_in(&self, seen: &[Area]) -> Vec<Rc<crate::memory::Object>> {
+    pub(super) fn stack_in(&self, seen: &[Area]) -> Vec<Rc<crate::memory::Object>> {
         let mut objects = self.memory.stack_objects(u128::MAX);
         objects.retain(|object| {
             seen.iter().any(|&area| self.memory.may_overlap(area, Area::whole(object.base)))
@@ -345,7 +354,7 @@ impl Walker<'_, '_> {
         if !(contract.has("nounwind") && contract.has("willreturn")) {
             state.stop = now;
         }
-        if !contract.has("nofree") && !self.memory.clobber(time).areas.is_empty() {
+        if may_free(contract) && !self.memory.clobber(time).areas.is_empty() {
             state.free = now;
         }
         if clobbers {
@@ -369,7 +378,7 @@ impl Walker<'_, '_> {
                 terms.apply(Symbol::Input { time, index, part }, width, [])
             })
         };
-        let mut result: Lanes = (0..).zip(&layout.lanes).map(unknown).collect();
+        let mut result = tied(terms, (0..).zip(&layout.lanes).map(unknown).collect());
         if let ([pointer], true) = (&mut result[..], call.contract.result.noalias) {
             let tracked = self.side.is_tracked(value);
             pointer.base = terms.apply(
@@ -426,32 +435,25 @@ impl Walker<'_, '_> {
             for (index, (ours, theirs)) in expected.iter().zip(args).enumerate() {
                 // A callee has no provenance to speak of.
                 let is_callee = index + 1 == args.len() && call.name != other.name;
-                let ours: Lanes = ours
-                    .iter()
-                    .map(
-                        |&lane| if is_callee { Lane { base: Term::NO_BASE, ..lane } } else { lane },
-                    )
-                    .collect();
+                let [ours, theirs]: [Lanes; 2] =
+                    [ours, theirs].map(|lanes| {
+                        lanes
+                            .iter()
+                            .map(|&lane| {
+                                if is_callee { Lane { base: Term::NO_BASE, ..lane } } else { lane }
+                            })
+                            .collect()
+                    });
                 self.owe_lanes(
                     &ours,
-                    theirs,
+                    &theirs,
                     &context,
                     format_args!("operand {} may differ", index + 1),
                 );
             }
             let mut state = super::State { reach: cases, ..self.state.clone() };
             self.owe_memory(&event, &mut state, &context);
-            for object in self.stack_in(&event.seen) {
-                let [ours, theirs] = [&event.before, &state].map(|state| {
-                    self.liveness(&object, &state.chains).into_iter().collect::<Lanes>()
-                });
-                self.owe_lanes(
-                    &ours,
-                    &theirs,
-                    &context,
-                    format_args!("a stack object that the callee can reach may be dead"),
-                );
-            }
+            self.owe_liveness(&event, &state, &context);
             states.push(self.after_call(state, event.time, &other.contract, *clobbers));
             results.push((cases, result.clone()));
         }

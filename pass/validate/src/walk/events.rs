@@ -176,12 +176,15 @@ impl Walker<'_, '_> {
     pub(super) fn leave(&mut self, result: Lanes) {
         let (terms, memory, contract) = (self.terms, self.memory, &self.side.function.contract);
         let result = apply_attributes(self, &contract.result, result);
+        self.require_lasting(&contract.result, &result, true);
         if contract.has("noreturn") {
             self.undefined(Term::TRUE, "a function that is `noreturn` may return");
         }
         let dangles =
             |lane: &Lane| memory.object(lane.base).is_some_and(|object| object.is_on_stack());
-        if contract.result.dereferenceable > 0 && result.iter().any(dangles) {
+        if contract.result.dereferenceable.max(contract.result.dereferenceable_or_null) > 0
+            && result.iter().any(dangles)
+        {
             self.undefined(Term::TRUE, "the result is not dereferenceable once the frame is gone");
         }
         if self.state.reach == Cases::NONE {

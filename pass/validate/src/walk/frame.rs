@@ -7,7 +7,7 @@ use pegopt_peg::model::{Attributes, Contract, Meaning, Scalar};
 use pegopt_peg::{Op, Type, Value};
 
 use super::prepare::Prepared;
-use crate::meaning::{Lane, Lanes};
+use crate::meaning::{Lane, Lanes, tied};
 use crate::memory::{Area, Conflict, Memory, Storage};
 use crate::term::{Content, Symbol, Tag, Term};
 
@@ -19,6 +19,8 @@ pub struct Frame {
     pub chains: Vec<Term>,
     /// Which chains it has a use for.
     pub owns: Vec<bool>,
+    /// The stack objects of both functions whose addresses can be seen, and which have markers in the target.
+    pub marked: Vec<Term>,
 }
 
 /// The byte that says whether a stack object is alive: it is poison if not.
@@ -157,7 +159,7 @@ pub fn frames(memory: &Memory, sides: [&Prepared; 2]) -> Result<[Frame; 2], Conf
                 terms.apply(Symbol::Input { time: 0, index: index - 1, part }, width, [])
             })
         };
-        let lanes: Lanes = layout.lanes.iter().map(unknown).collect();
+        let lanes = tied(terms, layout.lanes.iter().map(unknown).collect());
         if let (&[pointer], true) = (&lanes[..], attributes.noalias || attributes.byval.is_some()) {
             let tracked = sides[0].is_tracked(params[0]) && sides[1].is_tracked(params[1]);
             memory.declare(
@@ -220,6 +222,11 @@ fn add_stack_object(
         Storage::Stack { starts_dead, chain, life: life_chain },
         tracked,
     );
+    if let (0, [Some(_), Some((theirs, ..))]) = (chain, pair)
+        && sides[1].lifetime(theirs).is_some()
+    {
+        frames.iter_mut().for_each(|frame| frame.marked.push(pointer.base));
+    }
     for ((side, frame), alloca) in sides.iter().zip(frames).zip(pair) {
         let Some((alloca, ..)) = alloca else { continue };
         frame.values[alloca] = [pointer].into_iter().collect();

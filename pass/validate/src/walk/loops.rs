@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::record::{Action, Cut, Event};
 use super::{Role, State, Walker};
-use crate::meaning::{Lane, Lanes};
+use crate::meaning::{Lane, Lanes, tied};
 use crate::memory::{Area, Clobber, Rewrite};
 use crate::prove::{Fact, Induction, Lookahead};
 use crate::term::{Cases, Kind, Symbol, Tag, Term};
@@ -194,7 +194,8 @@ impl Walker<'_, '_> {
             self.record.values.len(),
         );
         for &value in variables {
-            self.define(value, rest.by_ref().take(self.values[value].len()).collect());
+            let lanes: Lanes = rest.by_ref().take(self.values[value].len()).collect();
+            self.define(value, if lanes == self.values[value] { lanes } else { tied(terms, lanes) });
         }
         let escaped =
             entry.chains.iter().fold(plan.escaped, |all, &chain| all | memory.escaped(chain));

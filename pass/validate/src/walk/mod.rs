@@ -7,13 +7,16 @@
 //! proof is an induction over the run, and holds for every trip count.
 
 mod access;
+mod addresses;
 mod align;
 mod calls;
+mod choices;
 mod events;
 pub mod frame;
 mod induction;
 mod library;
 mod loops;
+mod permissions;
 pub mod prepare;
 mod record;
 
@@ -32,7 +35,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::meaning::{self, Lane, Lanes, Machine, Operand};
 use crate::memory::Memory;
-use crate::prove::{Context, Fact, Prover};
+use crate::prove::{ALWAYS, Context, Fact, Prover};
 use crate::term::{Cases, Symbol, Term, Terms};
 
 /// The target's own unknowns have times from here on, apart from all of the source's.
@@ -85,6 +88,8 @@ pub enum Role<'a> {
         plans: &'a mut Plans,
         /// The instructions, by their prints, whose results are unknown if their operands share undefs.
         spreading: &'a FxHashSet<u64>,
+        /// Whether to go against the first guess of which choices the target has merged.
+        shares_otherwise: bool,
     },
     Target(&'a mut Guesses),
 }
@@ -92,12 +97,14 @@ pub enum Role<'a> {
 pub struct Walker<'a, 'b> {
     side: &'b Prepared<'b>,
     source: &'b Prepared<'b>,
+    target: &'b Prepared<'b>,
     terms: &'a Terms,
     memory: &'a Memory<'a>,
     prover: &'b mut Prover<'a>,
     record: &'b mut Record,
     role: Role<'b>,
     owns: Vec<bool>,
+    marked: &'b [Term],
     values: SecondaryMap<Value, Lanes>,
     /// For each block, the edges that have come to it so far, with the values of its joins.
     inbox: SecondaryMap<Block, Vec<(State, Vec<Lanes>)>>,
@@ -146,15 +153,19 @@ pub fn walk<'a>(
     let mut walker = Walker {
         side,
         source: sides[0],
+        target: sides[1],
         terms,
         memory,
         prover,
         record,
         role: match role {
-            Role::Source { plans, spreading } => Role::Source { plans, spreading },
+            Role::Source { plans, spreading, shares_otherwise } => {
+                Role::Source { plans, spreading, shares_otherwise }
+            }
             Role::Target(guesses) => Role::Target(guesses),
         },
         owns: frame.owns.clone(),
+        marked: &frame.marked,
         values: frame.values.clone(),
         inbox: SecondaryMap::new(),
         sent: Vec::new(),
@@ -227,6 +238,16 @@ impl Machine for Walker<'_, '_> {
         }
     }
 
+    fn is_exact(&mut self) -> bool {
+        // This makes the search try the source's other choices too.
+        self.record.met_undef = true;
+        matches!((&self.role, self.at.1), (Role::Source { spreading, .. }, Some(value)) if !spreading.contains(&self.side.prints[value]))
+    }
+
+    fn choose(&mut self, operation: &str, width: u32, operands: &[Term]) -> Term {
+        self.choice(operation, width, operands)
+    }
+
     fn select_cases(&mut self, condition: Lane) -> Cases {
         self.decide(self.terms.cases_of(condition.bits), condition.poison, false)
     }
@@ -276,6 +297,18 @@ impl Walker<'_, '_> {
         matches!(self.role, Role::Source { .. })
     }
 
+    /// The present instruction has undefined behaviour if both `when` and a condition hold.
+    fn undefined_when(&mut self, when: Term, condition: Term, why: &'static str) {
+        // Only a plain condition is tied to the time at which it holds, so `when` narrows the cases instead.
+        let (sets, reach) = (&self.terms.cases, self.state.reach);
+        if condition != Term::FALSE {
+            let cases = self.terms.cases_of(when);
+            self.state.reach = sets.and(reach, cases);
+            self.undefined(condition, why);
+            self.state.reach = sets.or(self.state.reach, sets.without(reach, cases));
+        }
+    }
+
     /// A new time, later than all before it.
     fn tick(&mut self) -> u32 {
         self.time += 1;
@@ -314,7 +347,7 @@ impl Walker<'_, '_> {
         // As in LLVM, a parameter that is dereferenceable stays so throughout the call.
         let start = self.state.free;
         if self.is_source() {
-            self.state.free = self.moment(u32::MAX);
+            self.state.free = self.moment(ALWAYS);
         }
         for (&param, attributes) in function.cfg.params.iter().zip(&function.contract.params) {
             let mut attributes = attributes.clone();
@@ -324,6 +357,11 @@ impl Walker<'_, '_> {
                 meaning::apply_attributes(self, &attributes, self.values[param].clone());
         }
         self.state.free = start;
+        for (&param, attributes) in function.cfg.params.iter().zip(&function.contract.params) {
+            let lanes = self.values[param].clone();
+            self.require_lasting(attributes, &lanes, self.side.may_free);
+            lanes.first().inspect(|&&pointer| self.assume_writable(attributes, pointer));
+        }
     }
 
     /// Walks the blocks at some positions. The run is at the start of the first already.
@@ -494,6 +532,19 @@ impl Walker<'_, '_> {
         let (args, layout): (Vec<Operand>, _) =
             (def.args.iter().map(operand).collect(), function.layout(def.ty));
         let (mut lanes, mut ways) = (Lanes::new(), Vec::new());
+        if matches!(inst.meaning, Meaning::PtrToInt | Meaning::Integer(Op::Cmp(_), _)) {
+            args.iter()
+                .flat_map(|(lanes, _)| lanes)
+                .for_each(|&lane| self.require_alive_when_seen(lane));
+        }
+        // The promises of metadata without a model are about the instruction on these operands.
+        let promises = inst.result.iter().flat_map(|result| &result.promises);
+        for promise in promises.filter(|promise| promise.starts_with('!')) {
+            let operands = args.iter().flat_map(|(lanes, _)| lanes).map(|lane| lane.bits);
+            let broken =
+                terms.named(&format!("{} breaks {promise}", self.side.label(value)), 1, operands);
+            self.undefined(broken, "a promise of the instruction's metadata may not hold");
+        }
         match &inst.meaning {
             Meaning::Alloca { .. } => return ways,
             Meaning::Call(call) => (lanes, ways) = self.call(value, call, &args, &layout, targets),
@@ -515,6 +566,7 @@ impl Walker<'_, '_> {
         }
         if let Some(attributes) = &inst.result {
             lanes = meaning::apply_attributes(self, attributes, lanes);
+            self.require_lasting(attributes, &lanes, self.side.may_free);
         }
         self.define(value, lanes);
         ways

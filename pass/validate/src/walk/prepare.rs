@@ -3,10 +3,14 @@
 use std::hash::BuildHasher;
 use std::ops::Range;
 
-use cranelift_entity::SecondaryMap;
-use pegopt_peg::model::{Constant, Contract, Function, Inst, Meaning, Uses};
-use pegopt_peg::{Block, Loop, Op, Scaffold, TooDeep, Type, Value};
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use cranelift_entity::{EntityRef, SecondaryMap};
+use pegopt_peg::model::{
+    Constant, Contract, Function, Inst, Meaning, STARTS_DEAD, USES_FRAME, Uses,
+};
+use pegopt_peg::{Block, Cfg, Loop, Op, Scaffold, TooDeep, Type, Value};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::pointers::{flow, root};
 
 pub struct Prepared<'a> {
     pub function: &'a Function,
@@ -19,6 +23,73 @@ pub struct Prepared<'a> {
     pub prints: SecondaryMap<Value, u64>,
     /// Whether part of its frame is no stack object of the model: a dynamic `alloca`, or arguments on the stack.
     pub has_loose_stack: bool,
+    /// Whether some call may free memory.
+    pub may_free: bool,
+    /// Whether it may load from memory that it promises only to write.
+    pub reads_write_only: bool,
+    /// Whether a loop declares an alias scope.
+    pub repeats_scopes: bool,
+    /// What the addresses of its writes are offsets from, but for stack objects. A call that writes counts as `None`.
+    written: FxHashSet<Option<Value>>,
+    /// How many values have each label.
+    counts: FxHashMap<u64, u32>,
+}
+
+/// The blocks that can be reached from themselves.
+pub fn cyclic_blocks(cfg: &Cfg) -> SecondaryMap<Block, bool> {
+    let mut cyclic = SecondaryMap::new();
+    cycles(cfg).into_iter().flatten().for_each(|block| cyclic[block] = true);
+    cyclic
+}
+
+/// The strongly connected components that hold a cycle.
+pub fn cycles(cfg: &Cfg) -> Vec<Vec<Block>> {
+    let targets = |block| cfg.blocks[Block::new(block)].targets.iter().map(|to| to.index());
+    let components = pegopt_peg::strongly_connected(cfg.blocks.len(), targets);
+    components.into_iter().map(|members| members.into_iter().map(Block::new).collect()).collect()
+}
+
+/// Whether a call may free memory that its caller can reach, or let another thread do so.
+pub fn may_free(contract: &Contract) -> bool {
+    may_write(contract) && !(contract.has("nofree") && contract.has("nosync"))
+}
+
+fn reads_write_only(function: &Function) -> bool {
+    let (contract, users) = (&function.contract, std::cell::LazyCell::new(|| function.cfg.users()));
+    let mut params = contract.params.iter().zip(&function.cfg.params);
+    contract.other_memory == Uses::WRITE
+        || params.any(|(attributes, &param)| {
+            attributes.uses & contract.argument_memory == Uses::WRITE
+                && flow(function, &users, param).is_read
+        })
+}
+
+fn written(function: &Function) -> FxHashSet<Option<Value>> {
+    let is_local = |root: Value| {
+        matches!(inst(function, root), Some(Inst { meaning: Meaning::Alloca { .. }, .. }))
+    };
+    let roots = function.cfg.values.iter().filter_map(|(value, def)| {
+        match &inst(function, value)?.meaning {
+            Meaning::Store(_) => Some(Some(root(function, def.args[1]))),
+            Meaning::Fill(_) | Meaning::Copy(..) => Some(Some(root(function, def.args[0]))),
+            Meaning::Call(call) => (call.contract.argument_memory | call.contract.other_memory)
+                .contains(Uses::WRITE)
+                .then_some(None),
+            _ => None,
+        }
+    });
+    roots.filter(|root| !root.is_some_and(is_local)).collect()
+}
+
+fn repeats_scopes(function: &Function) -> bool {
+    let declares = |&value: &Value| {
+        matches!(inst(function, value), Some(Inst { meaning: Meaning::Call(call), .. })
+            if call.name.as_deref() == Some("llvm.experimental.noalias.scope.decl"))
+    };
+    cycles(&function.cfg)
+        .into_iter()
+        .flatten()
+        .any(|block| function.cfg.blocks[block].insts.iter().any(declares))
 }
 
 /// The description of a value, unless it is a leaf, a join or plain control flow.
@@ -27,6 +98,11 @@ pub fn inst(function: &Function, value: Value) -> Option<&Inst> {
         Op::Pure(id) | Op::Read(id) | Op::Effect(id) => Some(&function.insts[id as usize]),
         _ => None,
     }
+}
+
+/// Whether an `alloca` makes an object that is dead until a marker starts its lifetime.
+pub fn starts_dead(alloca: &Inst) -> bool {
+    alloca.result.as_ref().is_some_and(|result| result.promises.contains(STARTS_DEAD))
 }
 
 /// Whether a call may write to any memory.
@@ -40,7 +116,19 @@ pub fn is_pure(contract: &Contract) -> bool {
     !may_write(contract)
         && contract.has("nounwind")
         && contract.has("willreturn")
-        && !contract.abi.contains("convergent")
+        && !must_stay(contract)
+}
+
+/// Whether a call has operand bundles, which come last in the text of its operation.
+pub fn has_bundles(contract: &Contract) -> bool {
+    contract.abi.iter().any(|text| text.starts_with("call ") && text.ends_with(']'))
+}
+
+/// Whether a call means more than its effect on memory and its result, so that it may be neither moved nor dropped.
+pub fn must_stay(contract: &Contract) -> bool {
+    ["convergent", "musttail", "noduplicate", "returns_twice"]
+        .iter()
+        .any(|mark| contract.abi.contains(*mark))
 }
 
 /// Whether each instruction that gives several lanes makes each from the same lane of its operands alone.
@@ -67,21 +155,31 @@ impl<'a> Prepared<'a> {
         let mut conventions = function.contract.params.iter().flat_map(|param| &param.abi);
         let is_passed = conventions
             .any(|text| text.starts_with("inalloca") || text.starts_with("preallocated"));
-        let has_loose_stack = is_passed
-            || function.insts.iter().any(|inst| match &inst.meaning {
-                Meaning::Call(call) => match &call.name {
-                    Some(name) => name.starts_with("llvm.va_start"),
-                    None => call.contract.abi.iter().any(|text| text.starts_with("alloca ")),
-                },
-                _ => false,
-            });
-        let mut this = Prepared { function, scaffold, position, users, prints, has_loose_stack };
+        let calls = || {
+            function.insts.iter().filter_map(|inst| {
+                if let Meaning::Call(call) = &inst.meaning { Some(&call.contract) } else { None }
+            })
+        };
+        let mut this = Prepared {
+            function,
+            scaffold,
+            position,
+            users,
+            prints,
+            has_loose_stack: is_passed || calls().any(|contract| contract.abi.contains(USES_FRAME)),
+            may_free: calls().any(may_free),
+            reads_write_only: reads_write_only(function),
+            repeats_scopes: repeats_scopes(function),
+            written: written(function),
+            counts: FxHashMap::default(),
+        };
         for (value, def) in &function.cfg.values {
             def.args
                 .iter()
                 .enumerate()
                 .for_each(|(index, &arg)| this.users[arg].push((value, index)));
             this.prints[value] = this.label(value);
+            *this.counts.entry(this.prints[value]).or_default() += 1;
         }
         for (position, &block) in this.scaffold.order.iter().enumerate() {
             this.position[block] = position;
@@ -106,14 +204,26 @@ impl<'a> Prepared<'a> {
         self.inst(value).map(|inst| &inst.meaning)
     }
 
+    /// How many values have a label.
+    pub fn count(&self, label: u64) -> u32 {
+        self.counts.get(&label).copied().unwrap_or(0)
+    }
+
+    /// Whether it may write to memory outside its frame, other than at an offset from the parameter at some position.
+    pub fn writes_beside(&self, param: Option<usize>) -> bool {
+        let own = param.map(|index| self.function.cfg.params[index]);
+        self.written.iter().any(|&root| root.is_none() || root != own)
+    }
+
     /// A number for a value's operator alone, without its promises.
-    fn label(&self, value: Value) -> u64 {
+    pub fn label(&self, value: Value) -> u64 {
         let def = &self.function.cfg.values[value];
         let ty = if matches!(def.ty, Type::Other { .. }) { Type::Void } else { def.ty };
         match (self.meaning(value), def.op) {
             (Some(Meaning::Integer(Op::Cmp(_), _)), _) => 1,
             (Some(Meaning::Integer(op, _)), _) => FxBuildHasher.hash_one((op, ty)),
             (Some(Meaning::Call(call)), _) => FxBuildHasher.hash_one(&call.name),
+            (Some(Meaning::Float(name)), _) => FxBuildHasher.hash_one(name),
             (Some(meaning), _) => FxBuildHasher.hash_one((std::mem::discriminant(meaning), ty)),
             (None, Op::Symbol(_)) => 2,
             (None, op) => FxBuildHasher.hash_one(op),
@@ -264,10 +374,7 @@ impl<'a> Prepared<'a> {
         };
         self.all_uses(pointer, derives, |user, index| match self.meaning(user) {
             Some(Meaning::Store(_)) if index == 0 => {
-                let mut address = values[user].args[1];
-                while let Some(Meaning::Gep { .. }) = self.meaning(address) {
-                    address = values[address].args[0];
-                }
+                let address = root(self.function, values[user].args[1]);
                 !matches!(self.meaning(address), Some(Meaning::Alloca { .. }))
                     || !self.is_private(address)
             }
@@ -288,13 +395,12 @@ impl<'a> Prepared<'a> {
         })
     }
 
-    /// Whether a stack object has markers for its lifetime, and whether one of them starts it.
+    /// Whether a stack object has markers for its lifetime, and whether it starts dead.
     pub fn lifetime(&self, alloca: Value) -> Option<bool> {
-        let marks = self.users[alloca].iter().filter_map(|&(user, _)| match self.meaning(user) {
-            Some(Meaning::Lifetime(starts)) => Some(*starts),
-            _ => None,
-        });
-        marks.reduce(|a, b| a | b)
+        let is_marker =
+            |&(user, _): &(Value, usize)| matches!(self.meaning(user), Some(Meaning::Lifetime(_)));
+        let starts_dead = self.inst(alloca).is_some_and(starts_dead);
+        (starts_dead || self.users[alloca].iter().any(is_marker)).then_some(starts_dead)
     }
 
     /// The stack objects, with their sizes and alignments.

@@ -4,6 +4,7 @@ use pegopt_peg::{Loop, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::State;
+use super::choices::Choices;
 use crate::meaning::{Lane, Lanes};
 use crate::memory::{Area, Rewrite};
 use crate::term::{Cases, Term, Terms, Values};
@@ -93,6 +94,7 @@ pub struct Record {
     by_samples: Option<FxHashMap<(u32, Values), Vec<Term>>>,
     /// Each freeze's operand and result, the cases in which it runs, and its time.
     pub freezes: Vec<(Lane, Lane, Cases, u32)>,
+    pub choices: Choices,
     /// The unknown results of operations whose operands share undefs.
     pub spread: FxHashSet<Term>,
     /// Whether either function has such an operation.

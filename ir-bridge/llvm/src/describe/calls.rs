@@ -1,0 +1,255 @@
+//! Calls, and instructions without a model, which are described as calls with a contract and no callee.
+
+use inkwell::llvm_sys::LLVMAttributeReturnIndex;
+use inkwell::llvm_sys::LLVMOpcode::*;
+use inkwell::llvm_sys::LLVMTailCallKind::{LLVMTailCallKindMustTail, LLVMTailCallKindTail};
+use inkwell::llvm_sys::LLVMValueKind::LLVMMetadataAsValueValueKind;
+use inkwell::llvm_sys::core::*;
+use inkwell::llvm_sys::prelude::LLVMValueRef;
+use pegopt_peg::model::{
+    Attributes, Call, Contract, DETERMINISTIC, MAY_BE_BUILTIN, MISMATCHED, USES_FRAME, Uses,
+};
+
+use super::classes::{Class, IntrinsicClass, intrinsic_class};
+use super::constants::holds_float;
+use super::{Describer, attributes, operand, shim};
+use crate::read::{OPCODES, value_slots};
+use crate::shim::{message, name, pegopt_is_effect, pegopt_reads_memory};
+
+/// What is known of a `call`, `invoke` or `callbr` before its meaning is settled.
+pub struct Site {
+    /// The function that it names, if it names one.
+    pub callee: Option<LLVMValueRef>,
+    /// For a function of the C library, a declaration with the attributes that LLVM knows it to have.
+    twin: Option<LLVMValueRef>,
+    /// For an intrinsic, its name without `llvm.` and its types, and its class.
+    pub intrinsic: Option<(String, IntrinsicClass)>,
+    /// What the call and its callee promise together. There is a parameter for each argument, metadata included.
+    pub contract: Contract,
+}
+
+pub fn is_tail(inst: LLVMValueRef) -> bool {
+    unsafe {
+        !LLVMIsACallInst(inst).is_null()
+            && matches!(LLVMGetTailCallKind(inst), LLVMTailCallKindTail | LLVMTailCallKindMustTail)
+    }
+}
+
+pub fn is_metadata(value: LLVMValueRef) -> bool {
+    unsafe { LLVMGetValueKind(value) == LLVMMetadataAsValueValueKind }
+}
+
+/// The name and the class of an intrinsic. One that is not listed gets the most careful class.
+pub fn intrinsic(callee: LLVMValueRef) -> Option<(String, IntrinsicClass)> {
+    unsafe { name(callee) }.starts_with(b"llvm.").then(|| {
+        let name = unsafe { message(shim::pegopt_intrinsic_name(LLVMGetIntrinsicID(callee))) };
+        let name = name.trim_start_matches("llvm.");
+        (name.into(), intrinsic_class(name).unwrap_or(IntrinsicClass::Frame))
+    })
+}
+
+impl Describer<'_> {
+    /// `None` for an instruction that is no call.
+    pub(super) fn site(&mut self, inst: LLVMValueRef) -> Option<Site> {
+        matches!(unsafe { LLVMGetInstructionOpcode(inst) }, LLVMCall | LLVMInvoke | LLVMCallBr)
+            .then_some(())?;
+        let callee =
+            Some(unsafe { LLVMIsAFunction(LLVMGetCalledValue(inst)) }).filter(|f| !f.is_null());
+        let twin = callee
+            .filter(|_| unsafe { LLVMGetInstructionCallConv(inst) } == 0)
+            .map(|_| unsafe { shim::pegopt_library_twin(inst, &mut self.scratch) })
+            .filter(|twin| !twin.is_null());
+        let intrinsic = callee.and_then(intrinsic);
+        let mut site =
+            Site { callee, twin, intrinsic, contract: self.contract_of_call(inst, callee, twin) };
+        match site.intrinsic.as_ref().map(|(name, _)| name.as_str()) {
+            Some("assume") => return Some(site),
+            // It ends the lives of dynamic stack objects.
+            Some("stackrestore") => _ = site.contract.promises.remove("nofree"),
+            _ => {}
+        }
+        if unsafe { LLVMGetNumOperandBundles(inst) } > 0 {
+            // A bundle lets the call use any memory, unless the call itself says otherwise.
+            let own = attributes::contract(&[inst], 0);
+            let contract = &mut site.contract;
+            (contract.argument_memory, contract.hidden_memory, contract.other_memory) =
+                (Uses::all(), Uses::all(), Uses::all());
+            contract.abi.insert(format!(
+                "{:?}",
+                (own.argument_memory, own.hidden_memory, own.other_memory)
+            ));
+        }
+        Some(site)
+    }
+
+    fn contract_of_call(
+        &self,
+        call: LLVMValueRef,
+        callee: Option<LLVMValueRef>,
+        twin: Option<LLVMValueRef>,
+    ) -> Contract {
+        let count = unsafe { LLVMGetNumArgOperands(call) };
+        let typed = callee.filter(|&callee| unsafe {
+            LLVMGlobalGetValueType(callee) == LLVMGetCalledFunctionType(call)
+        });
+        let stand_in = typed.and_then(|callee| self.callees.0.get(&callee));
+        let declaration = stand_in.map_or(typed, |stand_in| Some(stand_in.declaration));
+        let mut sources: Vec<LLVMValueRef> =
+            [call].into_iter().chain(declaration).chain(twin).collect();
+        let mut contract = attributes::contract(&sources, count);
+        if let Some(proved) = stand_in.and_then(|stand_in| stand_in.proved) {
+            sources.push(proved);
+            contract.result = attributes::result(&sources);
+        }
+        if self.never_unwinds && unsafe { !LLVMIsACallInst(call).is_null() } {
+            contract.promises.insert("nounwind".into());
+        }
+        // Only what the declaration promises is sure to hold wherever the call is made. A function with a body keeps
+        // that promise only if its calls end, so it would be circular to let a new call of it rest on the promise.
+        let has_body =
+            |callee| unsafe { shim::pegopt_has_body(callee) && LLVMGetIntrinsicID(callee) == 0 };
+        if contract.has("speculatable")
+            && (callee.is_some_and(has_body) || !attributes::keeps_to(&contract, declaration))
+        {
+            contract.promises.remove("speculatable");
+        }
+        if callee.is_some_and(|callee| unsafe { !shim::pegopt_agrees_with_callee(call, callee) }) {
+            let own = attributes::contract(&[call], count);
+            let conventions: Vec<_> =
+                own.params.iter().chain([&own.result]).map(|value| &value.abi).collect();
+            contract.abi.insert(format!("{MISMATCHED}: {conventions:?}"));
+        }
+        if unsafe { shim::pegopt_is_guaranteed_tail(call) } {
+            contract.abi.insert("musttail".into());
+        }
+        contract
+    }
+
+    /// Describes an instruction that has no model. `result` is what is promised of its result.
+    pub(super) fn opaque(
+        &mut self,
+        inst: LLVMValueRef,
+        site: Option<Site>,
+        result: Attributes,
+    ) -> Call {
+        let mut call = match site {
+            Some(site) => self.call(inst, site),
+            None => Call {
+                contract: self.contract_of_operation(inst),
+                name: None,
+                is_known: true,
+                is_library: false,
+                is_tail: false,
+            },
+        };
+        let contract = &mut call.contract;
+        contract.result = result;
+        contract.abi.insert(unsafe { message(shim::pegopt_operation_text(inst)) });
+        contract.abi.extend(self.metadata_of(inst, Class::MustMatch));
+        contract.promises.extend(self.metadata_promises(inst));
+        let mut values = value_slots(inst).map(|slot| operand(inst, slot)).chain([inst]);
+        if self.floats_have_state && values.any(|value| holds_float(unsafe { LLVMTypeOf(value) })) {
+            // The mode of floating point, which a call may change, is state that the module cannot name.
+            contract.hidden_memory |= Uses::READ;
+            contract.promises.remove("speculatable");
+        }
+        call
+    }
+
+    fn call(&mut self, inst: LLVMValueRef, site: Site) -> Call {
+        use IntrinsicClass::{Deterministic, Frame, Modelled, Pinned};
+        let Site { callee, twin, intrinsic, mut contract } = site;
+        let class = intrinsic.as_ref().map(|&(_, class)| class);
+        let is_library = attributes::keeps_to(&contract, twin);
+        let is_assembly = unsafe { !LLVMIsAInlineAsm(LLVMGetCalledValue(inst)).is_null() };
+        let has_body = callee.is_some_and(|callee| unsafe { shim::pegopt_has_body(callee) });
+
+        let arguments = contract.params.len() as u32;
+        for (slot, mut param) in (0..).zip(std::mem::take(&mut contract.params)) {
+            let argument = operand(inst, slot);
+            if is_metadata(argument) {
+                contract.abi.extend(attributes::lines(inst, LLVMAttributeReturnIndex + 1 + slot));
+                continue;
+            } else if self.lanes(unsafe { LLVMTypeOf(argument) }).is_none() {
+                attributes::without_model(&mut param);
+                // Pointers may be among the values without a model.
+                contract.other_memory |= contract.argument_memory;
+            }
+            contract.params.push(param);
+        }
+        for slot in 0..unsafe { LLVMGetNumOperands(inst) } as u32 {
+            let value = operand(inst, slot);
+            if is_metadata(value) {
+                contract.abi.insert(self.spell_metadata(&format!("operand {slot}"), value));
+            } else if (is_assembly || matches!(class, Some(Pinned | Frame)))
+                && slot < arguments
+                && unsafe { LLVMIsAConstant(value).is_null() }
+            {
+                // To compute an operand is to promise that the back end does not need it as a constant.
+                contract.promises.insert(format!("!operand {} need not be a constant", slot + 1));
+            }
+        }
+        if (is_library || matches!(class, Some(Modelled | Deterministic)))
+            && !holds_float(unsafe { LLVMTypeOf(inst) })
+        {
+            contract.promises.insert(DETERMINISTIC.into());
+        }
+        if class == Some(Frame) {
+            contract.abi.insert(USES_FRAME.into());
+        }
+        if has_body
+            && class.is_none()
+            && callee.is_some_and(|callee| unsafe { shim::pegopt_has_library_name(callee) })
+        {
+            contract.abi.insert(MAY_BE_BUILTIN.into());
+        }
+        if unsafe { shim::pegopt_leaves_despite_nounwind(inst) } {
+            let promised = contract.promises.remove("nounwind");
+            contract.promises.extend(promised.then(|| "no synchronous exception".into()));
+            contract.abi.insert("may go to any of its targets".into());
+        }
+        Call {
+            contract,
+            name: callee.map(|callee| self.global_name(callee)),
+            is_known: has_body || twin.is_some() || is_assembly,
+            is_library,
+            is_tail: is_tail(inst),
+        }
+    }
+
+    fn contract_of_operation(&mut self, inst: LLVMValueRef) -> Contract {
+        let opcode = unsafe { LLVMGetInstructionOpcode(inst) };
+        let divides = OPCODES.iter().any(|&(code, op)| op.is_division() && code == opcode);
+        let (uses, promises): (Uses, &[&str]) =
+            match unsafe { (pegopt_is_effect(inst), pegopt_reads_memory(inst)) } {
+                (true, _) => (Uses::all(), &[]),
+                (false, true) => (Uses::READ, &["nounwind", "willreturn"]),
+                _ if divides => (Uses::empty(), &["nounwind", "willreturn"]),
+                _ => (Uses::empty(), &["nounwind", "willreturn", "speculatable"]),
+            };
+        let mut contract = Contract {
+            params: Vec::new(),
+            result: Attributes::default(),
+            argument_memory: uses,
+            hidden_memory: uses,
+            other_memory: uses,
+            promises: promises.iter().map(|&promise| promise.into()).collect(),
+            abi: Default::default(),
+        };
+        match opcode {
+            // Each one makes a choice of its own.
+            LLVMFreeze => contract.hidden_memory = Uses::all(),
+            LLVMAlloca => {
+                contract.promises.insert("allockind(\"alloc\")".into());
+                contract.promises.extend(super::stack::promises(inst));
+                contract.abi.insert(USES_FRAME.into());
+            }
+            // These choose the bits of a NaN, or whether to flush a denormal number.
+            LLVMFAdd | LLVMFSub | LLVMFMul | LLVMFDiv | LLVMFRem | LLVMFPTrunc | LLVMFPExt => {}
+            LLVMFCmp if self.has_loose_floats => {}
+            _ if unsafe { shim::pegopt_fast_math(inst) } != 0 => {}
+            _ => _ = contract.promises.insert(DETERMINISTIC.into()),
+        }
+        contract
+    }
+}

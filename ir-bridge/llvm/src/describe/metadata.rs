@@ -1,0 +1,233 @@
+//! Metadata, sorted by its [class](super::classes): promises about results and accesses, and what must match.
+
+use std::collections::BTreeSet;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::sync::Arc;
+
+use inkwell::llvm_sys::core::*;
+use inkwell::llvm_sys::prelude::LLVMValueRef;
+use pegopt_peg::Word;
+use pegopt_peg::model::{Access, Attributes, PARALLEL_LOOP, TypeTag};
+
+use super::classes::{Class, metadata_class};
+use super::shim::NodeKind;
+use super::{Describer, shim};
+use crate::shim::message;
+
+/// Nodes that lie deeper than this are equal only to themselves.
+const MAX_DEPTH: u32 = 64;
+
+pub fn operands(node: LLVMValueRef) -> Vec<LLVMValueRef> {
+    let mut operands =
+        vec![std::ptr::null_mut(); unsafe { LLVMGetMDNodeNumOperands(node) } as usize];
+    unsafe { LLVMGetMDNodeOperands(node, operands.as_mut_ptr()) };
+    operands
+}
+
+fn number(operand: LLVMValueRef) -> Option<u64> {
+    let is_number = !operand.is_null() && unsafe { !LLVMIsAConstantInt(operand).is_null() };
+    is_number.then(|| unsafe { LLVMConstIntGetZExtValue(operand) })
+}
+
+fn is_node(operand: LLVMValueRef) -> bool {
+    !operand.is_null()
+        && matches!(kind_of(operand), Some(NodeKind::Tuple | NodeKind::DistinctTuple))
+}
+
+/// `None` for an operand that is a constant.
+fn kind_of(operand: LLVMValueRef) -> Option<NodeKind> {
+    unsafe { LLVMIsAConstant(operand).is_null().then(|| shim::pegopt_node_kind(operand)) }
+}
+
+/// The text of an operand that is a string.
+pub fn string<'a>(operand: LLVMValueRef) -> Option<&'a [u8]> {
+    (!operand.is_null() && kind_of(operand) == Some(NodeKind::String)).then(|| unsafe {
+        let mut length = 0;
+        let start = LLVMGetMDString(operand, &raw mut length);
+        std::slice::from_raw_parts(start.cast(), length as usize)
+    })
+}
+
+fn hash(value: impl std::hash::Hash) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::new().hash_one(value)
+}
+
+impl Describer<'_> {
+    fn metadata(&self, inst: LLVMValueRef, kind: &str) -> Option<LLVMValueRef> {
+        unsafe {
+            if LLVMHasMetadata(inst) == 0 {
+                return None;
+            }
+            let context = LLVMGetModuleContext(self.module);
+            let kind = LLVMGetMDKindIDInContext(context, kind.as_ptr().cast(), kind.len() as u32);
+            Some(LLVMGetMetadata(inst, kind)).filter(|node| !node.is_null())
+        }
+    }
+
+    /// All that is attached to an instruction or a global, with the name of each kind. Source locations are left out.
+    pub(super) fn attachments(&mut self, value: LLVMValueRef) -> Vec<(String, LLVMValueRef)> {
+        unsafe {
+            let (context, mut count) = (LLVMGetModuleContext(self.module), 0);
+            let entries = if LLVMIsAInstruction(value).is_null() {
+                LLVMGlobalCopyAllMetadata(value, &raw mut count)
+            } else if LLVMHasMetadata(value) != 0 {
+                LLVMInstructionGetAllMetadataOtherThanDebugLoc(value, &raw mut count)
+            } else {
+                return Vec::new();
+            };
+            let entry = |index| {
+                let kind = LLVMValueMetadataEntriesGetKind(entries, index);
+                let name = self
+                    .kind_names
+                    .entry(kind)
+                    .or_insert_with(|| message(shim::pegopt_metadata_kind(context, kind)));
+                (
+                    name.clone(),
+                    LLVMMetadataAsValue(
+                        context,
+                        LLVMValueMetadataEntriesGetMetadata(entries, index),
+                    ),
+                )
+            };
+            let all = (0..count as u32).map(entry).collect();
+            LLVMDisposeValueMetadataEntries(entries);
+            all
+        }
+    }
+
+    /// A number that two pieces of metadata share if they mean the same, though they be of two modules.
+    ///
+    /// A distinct node, such as an alias scope or an access group, means something only by being the same node as
+    /// another or not. So distinct nodes with equal contents are numbered in the order in which they are met.
+    pub(super) fn fingerprint(&mut self, node: LLVMValueRef, depth: u32) -> u64 {
+        if node.is_null() {
+            return 0;
+        } else if let Some(&known) = self.fingerprints.get(&node) {
+            return known;
+        }
+        let print = match kind_of(node) {
+            None => hash(("constant", self.spell(node))),
+            Some(NodeKind::String) => hash(("string", string(node))),
+            Some(kind @ (NodeKind::Tuple | NodeKind::DistinctTuple)) if depth < MAX_DEPTH => {
+                // This stands for the node within itself, and keeps a longer cycle from being followed for ever.
+                self.fingerprints.insert(node, hash(("enclosing node", depth)));
+                let mut parts = operands(node);
+                parts.retain(|&part| part.is_null() || kind_of(part) != Some(NodeKind::Location));
+                let part = |part| if part == node { 1 } else { self.fingerprint(part, depth + 1) };
+                let contents = hash(parts.into_iter().map(part).collect::<Vec<u64>>());
+                if kind == NodeKind::DistinctTuple {
+                    hash((
+                        contents,
+                        *self.distinct.entry(contents).and_modify(|count| *count += 1).or_default(),
+                    ))
+                } else {
+                    contents
+                }
+            }
+            Some(_) => hash(("address", node)),
+        };
+        self.fingerprints.insert(node, print);
+        print
+    }
+
+    pub(super) fn spell_metadata(&mut self, kind: &str, node: LLVMValueRef) -> String {
+        format!("!{kind} {:x}", self.fingerprint(node, 0))
+    }
+
+    /// The metadata of one class on an instruction or a global. That of an unknown kind must match.
+    pub(super) fn metadata_of(&mut self, value: LLVMValueRef, class: Class) -> BTreeSet<String> {
+        let mut all = BTreeSet::new();
+        for (kind, node) in self.attachments(value) {
+            if metadata_class(&kind).unwrap_or(Class::MustMatch) == class {
+                // Each scope that an access stays out of is a promise of its own.
+                let parts = if kind == "noalias" { operands(node) } else { vec![node] };
+                all.extend(parts.into_iter().map(|part| self.spell_metadata(&kind, part)));
+            }
+        }
+        all
+    }
+
+    /// All that an instruction's metadata promises, as text, but for what it promises of the result.
+    pub(super) fn metadata_promises(&mut self, inst: LLVMValueRef) -> BTreeSet<String> {
+        let mut promises = self.metadata_of(inst, Class::Promise);
+        promises.extend(self.metadata(inst, "tbaa").map(|tag| self.spell_metadata("tbaa", tag)));
+        promises
+    }
+
+    /// The promises of a branch that its loop carries no dependence among some groups of accesses.
+    pub(super) fn parallel_accesses(&mut self, exit: LLVMValueRef) -> BTreeSet<String> {
+        let options = self.metadata(exit, "llvm.loop").map_or(Vec::new(), operands);
+        let is_parallel = |&option: &LLVMValueRef| {
+            is_node(option)
+                && operands(option).first().and_then(|&name| string(name))
+                    == Some(&PARALLEL_LOOP.as_bytes()[1..])
+        };
+        options
+            .into_iter()
+            .filter(is_parallel)
+            .map(|option| self.spell_metadata(&PARALLEL_LOOP[1..], option))
+            .collect()
+    }
+
+    /// What metadata promises of a result.
+    pub(super) fn add_result_metadata(&mut self, inst: LLVMValueRef, all: &mut Attributes) {
+        let size = |kind| {
+            self.metadata(inst, kind).and_then(|node| number(*operands(node).first()?)).unwrap_or(0)
+        };
+        all.noundef |= self.metadata(inst, "noundef").is_some();
+        all.nonnull |= self.metadata(inst, "nonnull").is_some();
+        all.align = all.align.max(size("align"));
+        all.dereferenceable = all.dereferenceable.max(size("dereferenceable"));
+        all.dereferenceable_or_null =
+            all.dereferenceable_or_null.max(size("dereferenceable_or_null"));
+        if let Some(node) = self.metadata(inst, "range") {
+            let word = |&end: &LLVMValueRef| {
+                super::constants::bits(end)
+                    .map(|bits| Word::new(unsafe { LLVMGetIntTypeWidth(LLVMTypeOf(end)) }, bits))
+            };
+            let ranges =
+                operands(node).chunks(2).map(|ends| word(&ends[0]).zip(word(&ends[1]))).collect();
+            match ranges {
+                Some(ranges) => all.ranges.push(ranges),
+                None => _ = all.promises.insert(self.spell_metadata("range", node)),
+            }
+        }
+    }
+
+    /// Follows a struct-path tag down its fields to the accessed type, and up from there to the root.
+    fn type_tag(&mut self, tag: LLVMValueRef) -> Option<TypeTag> {
+        let &[mut node, accessed, offset] = &operands(tag)[..] else { return None };
+        let (mut offset, mut path, mut index) = (number(offset)?, Vec::new(), None);
+        while is_node(node) && path.len() < 64 {
+            index = index.or((node == accessed).then_some(path.len()));
+            path.push((self.fingerprint(node, 0), offset));
+            let fields = operands(node);
+            if fields.first().is_none_or(|&name| is_node(name)) {
+                return None;
+            }
+            let start =
+                |field: &[LLVMValueRef]| field.get(1).and_then(|&start| number(start)).unwrap_or(0);
+            let Some(field) = fields[1..].chunks(2).rfind(|field| start(field) <= offset) else {
+                return Some(TypeTag { path, accessed: index? });
+            };
+            (node, offset) = (field[0], offset - start(field));
+        }
+        None
+    }
+
+    pub(super) fn access(&mut self, inst: LLVMValueRef, align: u64) -> Access {
+        let mut access =
+            Access { align, promises: self.metadata_of(inst, Class::Promise), ..Access::default() };
+        if let Some(node) = self.metadata(inst, "tbaa") {
+            if !self.tags.contains_key(&node) {
+                let tag = self.type_tag(node).map(Arc::new);
+                self.tags.insert(node, tag);
+            }
+            access.tag.clone_from(&self.tags[&node]);
+            if access.tag.is_none() {
+                access.promises.insert(self.spell_metadata("tbaa", node));
+            }
+        }
+        access
+    }
+}

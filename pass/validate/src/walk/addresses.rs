@@ -1,0 +1,74 @@
+//! Keeps the target's stack objects as far apart as the source's.
+//!
+//! Two objects whose lifetimes do not overlap may be given one address, and so may a dead object and one of a callee's.
+//! Where objects lie is our choice in the source, but an adversary's in the target. The walk gives each pair of objects
+//! one unknown address, which is sound only if the source could have placed its own as the target does. So an object
+//! whose address can be seen must be alive in the target wherever it is in the source at an event or at a look at its
+//! address, and must start its lifetime beside the same others.
+
+use super::record::Event;
+use super::{State, Walker};
+use crate::meaning::{Lane, Lanes, Machine};
+use crate::memory::Object;
+use crate::prove::Context;
+use crate::term::Term;
+
+impl Walker<'_, '_> {
+    fn is_dead(&self, base: Term) -> Term {
+        let byte =
+            self.memory.object(base).and_then(|object| self.liveness(&object, &self.state.chains));
+        byte.map_or(Term::FALSE, |byte| byte.poison)
+    }
+
+    /// A marker starts an object's lifetime.
+    pub(super) fn require_same_neighbours(&mut self, object: &Object) {
+        if self.marked.len() > 1 && self.marked.contains(&object.base) {
+            let others = self
+                .marked
+                .iter()
+                .filter(|&&base| base != object.base)
+                .map(|&base| self.is_dead(base));
+            let operands = [object.base, self.state.last].into_iter().chain(others);
+            self.undefined(
+                self.terms.named("starts beside others", 1, operands),
+                "two stack objects may share an address, unlike the source's",
+            );
+        }
+    }
+
+    /// A pointer is compared, or turned into an integer.
+    pub(super) fn require_alive_when_seen(&mut self, pointer: Lane) {
+        if pointer.base == Term::NO_BASE || self.marked.is_empty() {
+            return;
+        }
+        for &base in
+            self.memory.roots(pointer.base).objects.iter().filter(|base| self.marked.contains(base))
+        {
+            let is_seen_dead =
+                self.terms.and(self.is_dead(base), self.terms.named("address is seen", 1, [base]));
+            self.undefined(
+                is_seen_dead,
+                "the address of a stack object may be taken while it is dead, unlike the source's",
+            );
+        }
+    }
+
+    /// The target makes one of the source's calls.
+    pub(super) fn owe_liveness(&mut self, event: &Event, state: &State, context: &Context) {
+        let mut objects = self.stack_in(&event.seen);
+        objects.retain(|object| !self.marked.contains(&object.base));
+        objects.extend(self.marked.iter().filter_map(|&base| self.memory.object(base)));
+        for object in objects {
+            let [ours, theirs] = [&event.before, state]
+                .map(|state| self.liveness(&object, &state.chains).into_iter().collect::<Lanes>());
+            if ours != theirs {
+                self.owe_lanes(
+                    &ours,
+                    &theirs,
+                    context,
+                    format_args!("a stack object may be dead during the call"),
+                );
+            }
+        }
+    }
+}
