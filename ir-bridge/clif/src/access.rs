@@ -42,9 +42,11 @@ impl Access {
     /// `None` for any other instruction. Atomic accesses and loads that widen lanes are among those.
     pub fn of(function: &ir::Function, inst: Inst) -> Option<Access> {
         let (dfg, data) = (&function.dfg, function.dfg.insts[inst]);
-        let (address, stored) = match data {
-            InstructionData::Load { arg, .. } => (arg, None),
-            InstructionData::Store { args: [value, address], .. } => (address, Some(value)),
+        let (address, stored, flags, offset) = match data {
+            InstructionData::Load { opcode: _, arg, flags, offset } => (arg, None, flags, offset),
+            InstructionData::Store { opcode: _, args: [value, address], flags, offset } => {
+                (address, Some(value), flags, offset)
+            }
             _ => return None,
         };
         let (opcode, wide) =
@@ -56,11 +58,10 @@ impl Access {
                 .find(|row| row.1.contains(&opcode))
                 .map(|row| (row.0, row.1[1] == opcode))?,
         };
-        let (flags, offset) = (data.memflags_data(dfg)?, data.load_store_offset()?);
         Some(Access {
-            flags,
+            flags: dfg.mem_flags[flags],
             address: dfg.resolve_aliases(address),
-            offset,
+            offset: offset.into(),
             ty,
             stored,
             wide,

@@ -24,8 +24,10 @@
 mod access;
 mod costs;
 mod describe;
+mod identical;
 mod lift;
 mod loops;
+mod opcodes;
 mod optimize;
 mod read;
 mod slice;
@@ -38,7 +40,7 @@ pub use pegopt_driver::{Outcome, Record};
 pub use pegopt_engine::{Budget, Rules};
 pub use pegopt_peg::Goal;
 pub use pegopt_validate::{Counterexample, Options as ValidateOptions, Verdict};
-pub use validate::{validate, validate_with};
+pub use validate::{validate, validate_in_module, validate_with};
 
 /// Why a function is not read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -49,8 +51,10 @@ enum Unsupported {
     Invalid(String),
     #[error("the function has a vector that is dynamic or wider than 128 bits")]
     Vector,
-    #[error("the function takes the address of an exception handler")]
-    HandlerAddress,
+    #[error("the function has the instruction {0}")]
+    Opcode(cranelift_codegen::ir::Opcode),
+    #[error("an access has a flag that is not known")]
+    MemoryFlag,
     #[error("the function has more than {} instructions", pegopt_driver::MAX_INSTRUCTIONS)]
     TooLarge,
     /// They would be lost.

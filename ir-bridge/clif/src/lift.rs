@@ -14,6 +14,7 @@ use pegopt_peg::{Block, Cfg, Def, Op, Origin, Predicate, Type, Value, Word};
 use rustc_hash::FxHashMap;
 
 use crate::Unsupported;
+use crate::opcodes::{Class, are_known};
 
 /// The instructions that are one neutral operator on the same operands.
 pub const OPCODES: [(Opcode, Op); 18] = [
@@ -111,22 +112,38 @@ pub struct Lifter<'f> {
     integers: FxHashMap<Word, Value>,
 }
 
-fn check(function: &ir::Function, isa: &dyn TargetIsa) -> Result<(), Unsupported> {
+/// Refuses a function that is invalid, or has anything that the bridge does not read.
+pub fn check(function: &ir::Function, isa: &dyn TargetIsa) -> Result<(), Unsupported> {
     function.layout.entry_block().ok_or(Unsupported::Declaration)?;
     cranelift_codegen::verify_function(function, isa)
         .map_err(|errors| Unsupported::Invalid(errors.to_string().trim().into()))?;
     let dfg = &function.dfg;
     let is_odd = |ty: ir::Type| ty.is_dynamic_vector() || ty.bits() > Type::MAX_WIDTH;
-    let mut insts = function.layout.blocks().flat_map(|block| function.layout.block_insts(block));
     if !function.dynamic_stack_slots.is_empty() || dfg.values().any(|v| is_odd(dfg.value_type(v))) {
-        Err(Unsupported::Vector)
-    } else if insts.any(|inst| dfg.insts[inst].opcode() == Opcode::GetExceptionHandlerAddress) {
-        Err(Unsupported::HandlerAddress)
+        return Err(Unsupported::Vector);
     } else if dfg.num_insts() > pegopt_driver::MAX_INSTRUCTIONS {
-        Err(Unsupported::TooLarge)
-    } else {
-        Ok(())
+        return Err(Unsupported::TooLarge);
     }
+    for inst in function.layout.blocks().flat_map(|block| function.layout.block_insts(block)) {
+        let data = dfg.insts[inst];
+        if Class::of(data.opcode()) == Class::Unsupported {
+            return Err(Unsupported::Opcode(data.opcode()));
+        } else if !data.memflags_data(dfg).is_none_or(are_known) {
+            return Err(Unsupported::MemoryFlag);
+        }
+    }
+    Ok(())
+}
+
+/// An instruction's operands, and then the contexts of its exception table.
+pub fn operands(function: &ir::Function, inst: Inst) -> impl Iterator<Item = ir::Value> {
+    let dfg = &function.dfg;
+    let items = dfg.insts[inst].exception_table().map(|table| dfg.exception_tables[table].items());
+    let contexts = items.into_iter().flatten().filter_map(|item| match item {
+        ir::ExceptionTableItem::Context(value) => Some(value),
+        ir::ExceptionTableItem::Tag(..) | ir::ExceptionTableItem::Default(_) => None,
+    });
+    dfg.inst_args(inst).iter().copied().chain(contexts)
 }
 
 impl<'f> Lifter<'f> {
@@ -255,16 +272,9 @@ impl<'f> Lifter<'f> {
         self.values[self.function.dfg.resolve_aliases(value)].expect("definitions dominate uses")
     }
 
-    /// An instruction's operands, and then the contexts of its exception table.
+    /// What an instruction's [`operands`] have been read as.
     pub fn operands(&self, inst: Inst) -> Vec<Value> {
-        let dfg = &self.function.dfg;
-        let items =
-            dfg.insts[inst].exception_table().map(|table| dfg.exception_tables[table].items());
-        let contexts = items.into_iter().flatten().filter_map(|item| match item {
-            ir::ExceptionTableItem::Context(value) => Some(value),
-            _ => None,
-        });
-        dfg.inst_args(inst).iter().copied().chain(contexts).map(|arg| self.value(arg)).collect()
+        operands(self.function, inst).map(|operand| self.value(operand)).collect()
     }
 
     pub fn type_of(&self, value: Value) -> Type {
@@ -330,13 +340,13 @@ impl<'f> Lifter<'f> {
     fn instruction(&mut self, dialect: &mut impl Dialect) -> Vec<Value> {
         let (dfg, inst) = (&self.function.dfg, self.inst);
         match dfg.insts[inst] {
-            InstructionData::Trap { code, .. } => dialect.trap(self, code),
+            InstructionData::Trap { opcode: _, code } => dialect.trap(self, code),
             InstructionData::CondTrap { opcode, arg, code } => {
                 let test = self.truth(self.value(arg));
                 self.trap_if(dialect, test, opcode == Opcode::Trapnz, code);
             }
             data if data.opcode().is_branch() => self.branch(dialect),
-            data if data.opcode() == Opcode::Nop => {}
+            data if Class::of(data.opcode()) == Class::Nop => {}
             _ => {
                 return self.integer().map_or_else(|| dialect.instruction(self, inst), |v| vec![v]);
             }
@@ -354,12 +364,14 @@ impl<'f> Lifter<'f> {
             })
             .collect();
         let exit = match data {
-            InstructionData::Jump { .. } => self.push(Op::Jump, Type::Void, []),
-            InstructionData::Brif { arg, .. } => {
+            InstructionData::Jump { opcode: _, destination: _ } => {
+                self.push(Op::Jump, Type::Void, [])
+            }
+            InstructionData::Brif { opcode: _, arg, blocks: _ } => {
                 let test = self.truth(self.value(arg));
                 self.push(Op::Branch, Type::Void, [test])
             }
-            InstructionData::BranchTable { arg, .. } => {
+            InstructionData::BranchTable { opcode: _, arg, table: _ } => {
                 let (index, cases) = (self.value(arg), edges.split_off(1));
                 let mut args = vec![index];
                 for (case, edge) in (0..).zip(cases) {
@@ -371,10 +383,11 @@ impl<'f> Lifter<'f> {
                 self.push(Op::Switch, Type::Void, args)
             }
             // The normal return becomes the first target.
-            _ => {
+            InstructionData::TryCall { .. } | InstructionData::TryCallIndirect { .. } => {
                 edges.rotate_right(1);
                 dialect.try_call(self, self.inst)
             }
+            _ => unreachable!("{} is no branch", data.opcode()),
         };
 
         // A join has one operand for each predecessor, so an edge that differs from the first to its block
@@ -457,8 +470,8 @@ impl<'f> Lifter<'f> {
             });
         }
         Some(match data {
-            InstructionData::UnaryImm { imm, .. } => self.int(width, imm.bits() as u128),
-            InstructionData::IntCompare { cond, .. } => {
+            InstructionData::UnaryImm { opcode: _, imm } => self.int(width, imm.bits() as u128),
+            InstructionData::IntCompare { opcode: _, args: _, cond } => {
                 let predicate =
                     Predicate::ALL[CONDITIONS.iter().position(|&known| known == cond)?];
                 let test = self.binary(Op::Cmp(predicate), args[0], args[1]);

@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::access::{Access, movable_address};
 use crate::lift::{Dialect, Lifter};
+use crate::opcodes::{has_effect, is_duplicable};
 use crate::slice::{Slice, is_arithmetic};
 use crate::{Unsupported, text};
 
@@ -84,16 +85,6 @@ impl<'f> Lifted<'f> {
     }
 }
 
-/// Whether an instruction does more than give results.
-pub fn has_effect(opcode: Opcode) -> bool {
-    opcode.is_call()
-        || opcode.is_terminator()
-        || opcode.can_trap()
-        || opcode.can_load()
-        || opcode.can_store()
-        || opcode.other_side_effects()
-}
-
 impl Reader {
     fn number(&mut self, name: String, opaque: Opaque) -> u32 {
         *self.numbers.entry(name).or_insert_with(|| {
@@ -133,14 +124,7 @@ impl Reader {
         };
         let ty = lifter.ty(&lifter.result_types(inst));
         let value = lifter.push(op, ty, args);
-        // The embedder finds these by their places in the code.
-        let data = function.dfg.insts[inst];
-        let is_site = data.exception_table().is_some()
-            || matches!(data.opcode(), Opcode::SequencePoint | Opcode::StackSwitch)
-            || function.debug_tags.has(inst)
-            || text::func_ref(function, inst)
-                .is_some_and(|callee| function.dfg.ext_funcs[callee].patchable);
-        lifter.cfg.values[value].facts.set(Facts::UNIQUE, is_site);
+        lifter.cfg.values[value].facts.set(Facts::UNIQUE, !is_duplicable(function, inst));
         value
     }
 

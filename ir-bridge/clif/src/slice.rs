@@ -5,7 +5,7 @@ use pegopt_peg::Word;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::lift::{DIVISIONS, operator};
-use crate::read::has_effect;
+use crate::opcodes::has_effect;
 
 /// A backward slice. The values at which it ends are its *roots*.
 #[derive(Default)]

@@ -1,10 +1,14 @@
 //! Validates a pair of functions.
 
-use cranelift_codegen::ir::{ExternalName, Function, GlobalValueData, UserFuncName};
+use cranelift_codegen::ir::{
+    ArgumentPurpose, ExternalName, Function, GlobalValueData, UserFuncName,
+};
 use cranelift_codegen::isa::TargetIsa;
 use pegopt_validate::{Options, Verdict};
 
 use crate::describe::{Purpose, describe};
+use crate::identical::is_identical;
+use crate::lift::check;
 use crate::text;
 
 /// Decides whether `target` does just what `source` does, on every input on which the source keeps the
@@ -21,11 +25,31 @@ pub fn validate_with(
     source: &Function,
     target: &Function,
     isa: &dyn TargetIsa,
+    options: Options,
+) -> Verdict {
+    validate_in_module(source, target, isa, options, &[])
+}
+
+/// Like [`validate_with`], for functions that may call those named in `defined`.
+///
+/// A counterexample makes up what each callee does, so it would blame a target into which a callee was rightly
+/// inlined. No counterexample rests on a call of a function in `defined`, or of the source or the target.
+pub fn validate_in_module(
+    source: &Function,
+    target: &Function,
+    isa: &dyn TargetIsa,
     mut options: Options,
+    defined: &[&UserFuncName],
 ) -> Verdict {
     options.assume_no_undef = true;
+    if let Err(error) = check(source, isa).and_then(|()| check(target, isa)) {
+        return Verdict::Unknown(error.to_string());
+    }
     let renamed = with_name_of(source, target);
     let target = renamed.as_ref().unwrap_or(target);
+    if is_identical(source, target) {
+        return Verdict::Identical;
+    }
     let verdict = |[ours, theirs]: [Purpose; 2]| match [
         describe(source, isa, ours),
         describe(target, isa, theirs),
@@ -33,16 +57,36 @@ pub fn validate_with(
         [Ok(source), Ok(target)] => pegopt_validate::validate(&source, &target, options),
         [Err(error), _] | [_, Err(error)] => Verdict::Unknown(error.to_string()),
     };
-    let refutation = [true, false].map(|is_source| Purpose::Refutation { is_source });
-    match verdict([Purpose::Proof; 2]) {
-        Verdict::Unknown(_)
-            if !options.prove_only
-                && let found @ Verdict::Refuted(_) = verdict(refutation) =>
-        {
-            found
+    let reason = match verdict([Purpose::Proof; 2]) {
+        Verdict::Identical => {
+            let step = options.explain.then(|| "both functions have the same model".into());
+            return Verdict::Proved(step.into_iter().collect());
         }
-        verdict => verdict,
+        proved @ Verdict::Proved(_) => return proved,
+        // The description for a proof has runs that the function does not, so this is no counterexample yet.
+        Verdict::Refuted(found) => format!("it may be that {}", found.difference),
+        Verdict::Unknown(reason) => reason,
+    };
+    let defined = &[defined, &[&source.name, &target.name]].concat();
+    if !(options.prove_only || copies_structs(source) || copies_structs(target))
+        && let found @ Verdict::Refuted(_) =
+            verdict([true, false].map(|is_source| Purpose::Refutation { is_source, defined }))
+    {
+        return found;
     }
+    Verdict::Unknown(reason)
+}
+
+/// Whether a function takes or passes a struct by value. The interpreter would mistake the address of the copy
+/// for an arbitrary integer, and its bytes for the caller's.
+fn copies_structs(function: &Function) -> bool {
+    let signatures = function.dfg.signatures.values().chain([&function.signature]);
+    signatures.flat_map(|signature| &signature.params).any(|param| match param.purpose {
+        ArgumentPurpose::StructArgument(_) => true,
+        ArgumentPurpose::Normal | ArgumentPurpose::StructReturn | ArgumentPurpose::VMContext => {
+            false
+        }
+    })
 }
 
 /// Whether a function declares a callee or a symbol with some name.
@@ -51,8 +95,8 @@ fn mentions(function: &Function, name: &UserFuncName) -> bool {
         GlobalValueData::Symbol { name, .. } => Some(name),
         _ => None,
     });
-    let (name, callees) = (name.to_string(), function.dfg.ext_funcs.values());
-    callees.map(|callee| &callee.name).chain(symbols).any(|it| text::external(function, it) == name)
+    let callees = function.dfg.ext_funcs.values().map(|callee| &callee.name);
+    callees.chain(symbols).any(|declared| text::names(function, declared, name))
 }
 
 /// A recursive target that calls itself by the source's name. By induction on the depth of calls, that is
@@ -64,7 +108,7 @@ fn with_name_of(source: &Function, target: &Function) -> Option<Function> {
     {
         return None;
     }
-    let (mut renamed, old) = (target.clone(), target.name.to_string());
+    let mut renamed = target.clone();
     let new = match &source.name {
         UserFuncName::User(name) => {
             ExternalName::User(renamed.declare_imported_user_function(name.clone()))
@@ -77,6 +121,8 @@ fn with_name_of(source: &Function, target: &Function) -> Option<Function> {
         _ => None,
     });
     let names = stencil.dfg.ext_funcs.values_mut().map(|callee| &mut callee.name).chain(symbols);
-    names.filter(|name| text::external(target, name) == old).for_each(|name| *name = new.clone());
+    names
+        .filter(|name| text::names(target, name, &target.name))
+        .for_each(|name| *name = new.clone());
     Some(renamed)
 }

@@ -4,12 +4,15 @@ use cranelift_codegen::ir::Function;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable, Flags};
 use cranelift_reader::parse_functions;
-use pegopt_clif::{Budget, Goal, Optimizer, Outcome, Verdict, optimize, validate};
+use pegopt_clif::{
+    Budget, Goal, Optimizer, Outcome, Verdict, optimize, validate, validate_in_module,
+};
 
 fn host() -> OwnedTargetIsa {
     let mut flags = settings::builder();
     // Tail calls need them.
     flags.enable("preserve_frame_pointers").unwrap();
+    flags.enable("enable_pinned_reg").unwrap();
     cranelift_native::builder().unwrap().finish(Flags::new(flags)).unwrap()
 }
 
@@ -164,6 +167,47 @@ fn a_function_that_calls_itself_may_have_another_name() {
         );
         assert!(!is_proved(source, other) && !is_proved(other, target));
     }
+}
+
+#[test]
+fn no_counterexample_makes_up_a_callee_that_is_known() {
+    let calling = |callee: &str| {
+        let text = format!(
+            "function %f(f32) -> f32 {{
+                fn0 = {callee}(f32) -> f32
+            block0(v0: f32):
+                v1 = call fn0(v0)
+                return v1
+            }}"
+        );
+        parse_functions(&text).unwrap().remove(0)
+    };
+    let text = "function %g(f32) -> f32 {\nblock0(v0: f32):\nv1 = ceil v0\nreturn v1\n}";
+    let inlined = parse_functions(text).unwrap().remove(0);
+    let other = cranelift_codegen::ir::UserFuncName::testcase("other");
+    let is_refuted = |callee, defined: &[_]| {
+        let verdict =
+            validate_in_module(&calling(callee), &inlined, &*host(), Default::default(), defined);
+        matches!(verdict, Verdict::Refuted(_))
+    };
+    assert!(is_refuted("%other", &[]) && is_refuted("%third", &[&other]));
+    assert!(!is_refuted("%other", &[&other]));
+    for callee in ["%CeilF32", "%f", "%g"] {
+        assert!(!is_refuted(callee, &[]), "{callee}");
+    }
+}
+
+#[test]
+fn no_counterexample_takes_the_copy_of_a_struct_for_the_original() {
+    let is_refuted = |purpose: &str| {
+        let [source, target] = ["store notrap v0, v0", ""].map(|body| {
+            let text =
+                format!("function %f(i64 {purpose}) {{\nblock0(v0: i64):\n{body}\nreturn\n}}");
+            parse_functions(&text).unwrap().remove(0)
+        });
+        matches!(validate(&source, &target, &*host()), Verdict::Refuted(_))
+    };
+    assert!(is_refuted("") && !is_refuted("sarg(8)"));
 }
 
 #[test]

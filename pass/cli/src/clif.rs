@@ -9,10 +9,26 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable, Flags};
 use cranelift_reader::{IsaSpec, ParseOptions, parse_test};
 use pegopt::{Goal, Options, Pass, Validation};
-use pegopt_clif::{Optimizer, Outcome, Record, ValidateOptions, validate_with};
+use pegopt_clif::{Optimizer, Outcome, Record, ValidateOptions, validate_in_module};
 use target_lexicon::Triple;
 
 use crate::files;
+
+/// The settings in which two files may differ. They decide only how hard Cranelift works, what it checks and
+/// reports, and how it pads code. Any other, such as `enable_nan_canonicalization`, must match.
+const HARMLESS_SETTINGS: [&str; 11] = [
+    "opt_level",
+    "enable_alias_analysis",
+    "enable_licm",
+    "enable_verifier",
+    "enable_incremental_compilation_cache_checks",
+    "regalloc_algorithm",
+    "regalloc_checker",
+    "regalloc_verbose_logs",
+    "machine_code_cfg_info",
+    "bb_padding_log2_minus_one",
+    "log2_min_function_alignment",
+];
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -161,11 +177,32 @@ impl Module {
         Ok(named)
     }
 
-    fn compare(&self, pair: [&Function; 2], options: ValidateOptions) -> Validation {
-        Validation::with(&name(pair[0]), |loops| {
-            *loops = has_loop(pair[0]);
-            validate_with(pair[0], pair[1], &*self.isa, options)
+    /// Compares a function of this module with one of `other`, which may be this module too.
+    fn compare(
+        &self,
+        other: &Module,
+        [source, target]: [&Function; 2],
+        options: ValidateOptions,
+    ) -> Validation {
+        if let Some(setting) = self.differing_setting(other) {
+            let reason = format!("the files differ in the setting {setting}");
+            return Validation::unknown(&name(source), &reason);
+        }
+        let functions = self.functions.iter().chain(&other.functions);
+        let defined: Vec<_> = functions.map(|function| &function.name).collect();
+        Validation::with(&name(source), |loops| {
+            *loops = has_loop(source);
+            validate_in_module(source, target, &*self.isa, options, &defined)
         })
+    }
+
+    /// A setting that has another value in `other`, and that may change what a function does.
+    fn differing_setting(&self, other: &Module) -> Option<&'static str> {
+        let settings = self.isa.flags().iter().zip(other.isa.flags().iter());
+        settings
+            .filter(|(ours, theirs)| ours.value_string() != theirs.value_string())
+            .map(|(ours, _)| ours.name)
+            .find(|name| !HARMLESS_SETTINGS.contains(name))
     }
 }
 
@@ -188,7 +225,7 @@ pub fn validate_one(path: &Path, options: ValidateOptions) -> Result<Validation,
     let [source, target] = ["src", "tgt"].map(|name| {
         named.get(name).ok_or_else(|| Error::NoFunction(path.into(), format!("%{name}")))
     });
-    Ok(module.compare([source?, target?], options))
+    Ok(module.compare(&module, [source?, target?], options))
 }
 
 /// Checks the functions of two files, paired by name.
@@ -210,7 +247,7 @@ pub fn validate_two(
         names.filter(|name| only.is_none_or(|only| only == name) && seen.insert(name.clone()))
     {
         print(&match (ours.get(&name), theirs.get(&name)) {
-            (Some(ours), Some(theirs)) => source.compare([ours, theirs], options),
+            (Some(ours), Some(theirs)) => source.compare(&target, [ours, theirs], options),
             (Some(_), None) => Validation::unknown(&name, "the target does not define it"),
             (None, _) => Validation::unknown(&name, "the source does not define it"),
         });
@@ -230,7 +267,7 @@ pub fn validate_level(
     for source in &module.functions {
         let mut context = Context::for_function(source.clone());
         let mut record = match context.optimize(&*module.isa, &mut Default::default()) {
-            Ok(()) => module.compare([source, &context.func], options),
+            Ok(()) => module.compare(&module, [source, &context.func], options),
             Err(error) => Validation::unknown(
                 &name(source),
                 &format!("Cranelift's optimizer failed: {error}"),

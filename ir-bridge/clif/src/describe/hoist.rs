@@ -6,10 +6,9 @@
 //! and one that has learnt the address from a branch makes another.
 
 use cranelift_codegen::ir::{self, Inst};
-use pegopt_peg::model::Uses;
 use rustc_hash::FxHashMap;
 
-use super::{Describer, Purpose, contract, special};
+use super::{Describer, Purpose};
 use crate::access::{Access, movable_address};
 use crate::lift::Lifter;
 use crate::slice::{Slice, is_arithmetic};
@@ -63,7 +62,7 @@ impl Movable {
     }
 }
 
-impl Describer {
+impl Describer<'_> {
     /// Reads all that no longer waits. The roots of a slice all dominate its end, so the last of them to be
     /// read is dominated by the others.
     pub(super) fn hoist(&mut self, lifter: &mut Lifter) {
@@ -87,16 +86,15 @@ impl Describer {
                     Some(access) if self.purpose == Purpose::Proof => {
                         let address = lifter.value(access.address);
                         let value = *loaded.entry((name.clone(), address)).or_insert_with(|| {
-                            let pure = contract(Uses::empty(), name, &["nounwind", "willreturn"]);
+                            self.promise(lifter, name.clone(), address);
                             let ty = lifter.ty(&[access.ty]);
-                            self.call(lifter, special(pure, None), ty, [address])
+                            self.unknown(lifter, name, ty, &[address])
                         });
                         lifter.define(results[0], value);
                     }
                     None if let Some(address) = movable_address(function, inst) => {
-                        if self.purpose == Purpose::Proof {
-                            self.promise(lifter, name, lifter.value(address));
-                        }
+                        // The interpreter cannot check this promise, and so gives up the run.
+                        self.promise(lifter, name, lifter.value(address));
                         continue;
                     }
                     _ => lifter.read_early(self),
@@ -119,7 +117,7 @@ impl Describer {
                 let name = format!("a {usage} of {} bytes can {claim}", access.ty.bytes());
                 self.promise(lifter, name, address);
             }
-        } else if flags.notrap() {
+        } else {
             (access.stored, access.wide) = (None, access.ty);
             self.access(lifter, access);
         }

@@ -6,6 +6,9 @@
 //!
 //! An access that may trap comes after a *check*, which is a call that may not return and sees all memory.
 //! A check that has passed will pass again until the next real call, which could unmap the bytes.
+//!
+//! A misaligned access with `aligned` may trap or give a wrong result, but nothing else goes wrong. So a proof
+//! learns nothing about the low bits of an address from the flag. The target may only repeat it.
 
 use std::sync::Arc;
 
@@ -37,24 +40,31 @@ impl Memory {
     }
 }
 
+/// A number that no alias region has.
+const NO_REGION: u64 = 1 << 32;
+
 /// Two members of one family do not overlap. Those of different families may.
-fn tag(family: u64, member: u32) -> Arc<TypeTag> {
-    let path = [u64::from(member) + 2, 1, 0].map(|number| (family << 40 | number, 0));
+fn tag(family: u64, member: u64) -> Arc<TypeTag> {
+    let path = [member + 2, 1, 0].map(|number| (family << 40 | number, 0));
     Arc::new(TypeTag { path: path.into(), accessed: 0 })
 }
 
-fn pointer_type(lifter: &Lifter) -> Type {
-    Type::Ptr { space: 0, bits: lifter.isa.pointer_bits().into() }
-}
+impl Describer<'_> {
+    /// No object of the model takes up more than half of its address space, so a source that accesses two distant
+    /// addresses would be undefined. For a proof, the model's addresses are therefore wider than the machine's.
+    fn pointer_type(&self, lifter: &Lifter) -> Type {
+        let spare = if self.purpose == Purpose::Proof { 8 } else { 0 };
+        Type::Ptr { space: 0, bits: u32::from(lifter.isa.pointer_bits()) + spare }
+    }
 
-impl Describer {
     /// The parameter that all addresses count from.
     pub(super) fn base(&mut self, lifter: &mut Lifter) -> Value {
-        let ty = pointer_type(lifter);
+        let ty = self.pointer_type(lifter);
         *self.memory.base.get_or_insert_with(|| lifter.cfg.add_param(ty))
     }
 
-    /// A slot as an object of its own, which starts as zeros.
+    /// A slot as an object of its own. It may hold anything at first. In the target we may choose zeros, but
+    /// the source may hold whatever makes the target right, so its run is given up if it reads such a byte.
     fn object(&mut self, lifter: &mut Lifter, slot: StackSlot) -> Value {
         if let Some(&known) = self.memory.objects.get(&slot) {
             return known;
@@ -64,17 +74,16 @@ impl Describer {
         let object = self.push(
             lifter,
             Meaning::Alloca { bytes: bytes.into(), align: 16 },
-            pointer_type(lifter),
+            self.pointer_type(lifter),
             [],
         );
-        let args = [object, lifter.int(8, 0), lifter.int(32, bytes.into())];
-        self.push(
-            lifter,
-            Meaning::Fill(model::Access { align: 1, ..Default::default() }),
-            Type::Void,
-            args,
-        );
-        lifter.cfg.blocks[entry].insts.rotate_right(2);
+        lifter.cfg.blocks[entry].insts.rotate_right(1);
+        if let Purpose::Refutation { is_source: false, .. } = self.purpose {
+            let args = [object, lifter.int(8, 0), lifter.int(32, bytes.into())];
+            let fill = Meaning::Fill(model::Access { align: 1, ..Default::default() });
+            self.push(lifter, fill, Type::Void, args);
+            lifter.cfg.blocks[entry].insts[1..].rotate_right(1);
+        }
         lifter.at = at;
         self.memory.objects.insert(slot, object);
         object
@@ -139,25 +148,32 @@ impl Describer {
     pub(super) fn access(&mut self, lifter: &mut Lifter, access: Access) -> Option<Value> {
         let (function, flags, slot) = (lifter.function, access.flags, access.slot(lifter.function));
         let (base, offset) = self.place(lifter, &access);
-        let region =
-            flags.alias_region().map(|region| tag(1, function.dfg.alias_regions[region].user_id));
+        let region = flags.alias_region().map(|region| function.dfg.alias_regions[region].user_id);
+        let is_outside = self.memory.stores_in_regions && region.is_none();
         let mut promised = model::Access {
-            align: if flags.aligned() { access.ty.bytes().into() } else { 1 },
-            tag: region.or(slot.map(|(slot, _)| tag(2, slot.as_u32()))),
+            align: 1,
+            tag: region.map(|region| tag(1, region.into())),
             ..model::Access::default()
         };
         promised.promises.extend(flags.readonly().then(|| model::READONLY.into()));
+        let is_aligned = flags.aligned() && access.ty.bytes() > 1;
         if self.purpose == Purpose::Proof {
             self.check(lifter, &access, offset);
+            promised.tag = promised.tag.or(slot.map(|(slot, _)| tag(2, slot.as_u32().into())));
             promised.promises.insert("mapped".into());
+            promised.promises.extend(is_aligned.then(|| "aligned".into()));
             promised.promises.extend(flags.can_move().then(|| "can_move".into()));
-            let is_outside = self.memory.stores_in_regions && flags.alias_region().is_none();
             promised.promises.extend(is_outside.then(|| "in no region".into()));
-        } else if !flags.notrap() {
-            promised.promises.insert(model::MAY_TRAP.into());
+        } else {
+            promised.align = if is_aligned { access.ty.bytes().into() } else { 1 };
+            promised.tag = promised.tag.or(is_outside.then(|| tag(1, NO_REGION)));
+            promised.promises.extend((!flags.notrap()).then(|| model::MAY_TRAP.into()));
         }
         let gep = Meaning::Gep { steps: vec![(1, false)], inbounds: false, flags: Flags::empty() };
-        let pointer = self.push(lifter, gep, pointer_type(lifter), [base, offset]);
+        let ty = self.pointer_type(lifter);
+        let Type::Ptr { bits, .. } = ty else { unreachable!("it is a pointer") };
+        let offset = lifter.resize(offset, bits, false);
+        let pointer = self.push(lifter, gep, ty, [base, offset]);
         if let Some(stored) = access.narrowed(lifter) {
             let stored = self.swapped(lifter, &access, stored);
             self.push(lifter, Meaning::Store(promised), Type::Void, [stored, pointer]);

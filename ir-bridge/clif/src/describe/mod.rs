@@ -4,13 +4,14 @@
 //! No operator here makes poison, and every input is `noundef`. A trap is a call that does not return and
 //! sees all memory, and an instruction that may trap branches to one first. No loop promises to end.
 //! [`memory`] says how addresses without provenance and accesses that trap are described, and [`hoist`]
-//! those that can move.
+//! those that can move. [`choices`] has the results that Cranelift leaves open.
 
+mod choices;
 mod hoist;
 mod memory;
 mod operations;
 
-use cranelift_codegen::ir::{self, Endianness, Inst, Opcode, TrapCode};
+use cranelift_codegen::ir::{self, Endianness, ExternalName, Inst, Opcode, TrapCode, UserFuncName};
 use cranelift_codegen::isa::TargetIsa;
 use pegopt_peg::model::{
     self, Attributes, Call, Constant, Contract, FastMath, Layout, Meaning, Scalar, Uses,
@@ -20,21 +21,25 @@ use rustc_hash::FxHashMap;
 
 use crate::access::Access;
 use crate::lift::{Dialect, Lifter};
-use crate::read::has_effect;
+use crate::opcodes::Class;
 use crate::{Unsupported, text};
 
 /// Which verdict a description can be trusted for.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Purpose {
+pub enum Purpose<'a> {
     /// It allows for all that the function may do, and more.
     Proof,
     /// Its runs are runs of the function, but leave out those in which an access traps. A source's
     /// also leave out those in which an access could not move as it promises to.
-    Refutation { is_source: bool },
+    Refutation {
+        is_source: bool,
+        /// The functions whose bodies are known, so that the interpreter may not make up what they do.
+        defined: &'a [&'a UserFuncName],
+    },
 }
 
-struct Describer {
-    purpose: Purpose,
+struct Describer<'a> {
+    purpose: Purpose<'a>,
     insts: Vec<model::Inst>,
     symbols: Vec<Vec<Constant>>,
     memory: memory::Memory,
@@ -95,13 +100,12 @@ pub fn describe(
     }
 
     let params = function.dfg.block_params(sources[cfg.entry()]);
-    let limit = function.stack_limit.map(|limit| text::global(function, limit));
-    let mut contract = contract(Uses::all(), format!("stack limit {limit:?}"), &[]);
+    let mut contract = contract(Uses::all(), String::new(), &[]);
     contract.params =
         params.iter().map(|_| defined()).chain([Attributes { align: 16, ..defined() }]).collect();
     Ok(model::Function {
         name: function.name.to_string(),
-        signature: function.signature.to_string(),
+        signature: text::interface(function),
         cfg,
         insts,
         symbols,
@@ -115,7 +119,7 @@ pub fn describe(
     })
 }
 
-impl Describer {
+impl Describer<'_> {
     fn push(
         &mut self,
         lifter: &mut Lifter,
@@ -169,12 +173,35 @@ impl Describer {
         self.call(lifter, call, Type::Void, [address]);
     }
 
+    /// Whether an instruction calls a function of which nothing is known but its name.
+    fn may_make_up(&self, function: &ir::Function, inst: Inst) -> bool {
+        let Some(callee) = text::func_ref(function, inst) else { return false };
+        let name = &function.dfg.ext_funcs[callee].name;
+        match (name, self.purpose) {
+            (ExternalName::LibCall(_) | ExternalName::KnownSymbol(_), _) => false,
+            (ExternalName::User(_) | ExternalName::TestCase(_), Purpose::Proof) => true,
+            (_, Purpose::Refutation { defined, .. }) => {
+                !defined.iter().any(|other| text::names(function, name, other))
+            }
+        }
+    }
+
+    /// The results of an instruction without effects that must match.
+    fn opaque(&mut self, lifter: &mut Lifter, inst: Inst, name: &str) -> Vec<Value> {
+        let (types, args) = (lifter.result_types(inst), lifter.operands(inst));
+        let result = |(index, &ty): (usize, &ir::Type)| {
+            let ty = lifter.ty(&[ty]);
+            self.unknown(lifter, format!("{name} #{index}"), ty, &args)
+        };
+        types.iter().enumerate().map(result).collect()
+    }
+
     /// A call, or an instruction that has to be taken for one.
     fn effect(&mut self, lifter: &mut Lifter, inst: Inst, types: &[ir::Type]) -> Value {
         let (name, abi) =
             (text::callee(lifter.function, inst), text::instruction(lifter.function, inst));
-        let call =
-            Call { is_known: name.is_none(), ..special(contract(Uses::all(), abi, &[]), name) };
+        let is_known = !self.may_make_up(lifter.function, inst);
+        let call = Call { is_known, ..special(contract(Uses::all(), abi, &[]), name) };
         let ty = lifter.ty(types);
         self.call(lifter, call, ty, lifter.operands(inst))
     }
@@ -205,35 +232,44 @@ impl Describer {
     }
 }
 
-impl Dialect for Describer {
+impl Dialect for Describer<'_> {
     fn instruction(&mut self, lifter: &mut Lifter, inst: Inst) -> Vec<Value> {
-        let (function, types, args) =
-            (lifter.function, lifter.result_types(inst), lifter.operands(inst));
+        let (function, args) = (lifter.function, lifter.operands(inst));
         let opcode = function.dfg.insts[inst].opcode();
-        if let Some(access) = Access::of(function, inst) {
-            return self.access(lifter, access).into_iter().collect();
-        } else if let Some(results) = self.operation(lifter, inst, &args) {
-            return results;
-        } else if opcode.is_return() {
-            let returns: Vec<ir::Type> =
-                function.signature.returns.iter().map(|r| r.value_type).collect();
-            let mut results = args;
-            if opcode != Opcode::Return {
-                let whole = self.effect(lifter, inst, &returns);
-                results = self.parts(lifter, whole, 0, &returns);
+        match Class::of(opcode) {
+            Class::Modelled => self
+                .operation(lifter, inst, &args)
+                .unwrap_or_else(|| self.opaque(lifter, inst, &text::instruction(function, inst))),
+            Class::Opaque => self.opaque(lifter, inst, &text::instruction(function, inst)),
+            Class::Float => vec![self.float(lifter, inst)],
+            Class::FrameAddress => vec![self.frame_address(lifter, inst)],
+            Class::SpectreGuard => vec![self.guard(lifter, inst, &args)],
+            Class::Trapping => self.operation(lifter, inst, &args).expect("it takes only scalars"),
+            Class::Access => {
+                let access = Access::of(function, inst).expect("a load or a store");
+                self.access(lifter, access).into_iter().collect()
             }
-            self.leave(lifter, results);
-            return Vec::new();
-        } else if has_effect(opcode) {
-            let whole = self.effect(lifter, inst, &types);
-            return self.parts(lifter, whole, 0, &types);
+            Class::Control if opcode == Opcode::Return => {
+                self.leave(lifter, args);
+                Vec::new()
+            }
+            Class::Effect if opcode.is_return() => {
+                let returns: Vec<ir::Type> =
+                    function.signature.returns.iter().map(|r| r.value_type).collect();
+                let whole = self.effect(lifter, inst, &returns);
+                let results = self.parts(lifter, whole, 0, &returns);
+                self.leave(lifter, results);
+                Vec::new()
+            }
+            Class::Effect | Class::Site => {
+                let types = lifter.result_types(inst);
+                let whole = self.effect(lifter, inst, &types);
+                self.parts(lifter, whole, 0, &types)
+            }
+            Class::Nop | Class::Control | Class::Unsupported => {
+                unreachable!("the lifter reads or refuses {opcode}")
+            }
         }
-        let name = text::instruction(function, inst);
-        let result = |(index, &ty): (usize, &ir::Type)| {
-            let ty = lifter.ty(&[ty]);
-            self.unknown(lifter, format!("{name} #{index}"), ty, &args)
-        };
-        types.iter().enumerate().map(result).collect()
     }
 
     fn trap(&mut self, lifter: &mut Lifter, code: TrapCode) {
@@ -255,7 +291,7 @@ impl Dialect for Describer {
 
     fn begin(&mut self, lifter: &mut Lifter, order: &[ir::Block]) {
         self.memory = memory::Memory::new(lifter.function, order);
-        if self.purpose != (Purpose::Refutation { is_source: false }) {
+        if !matches!(self.purpose, Purpose::Refutation { is_source: false, .. }) {
             self.movable = hoist::Movable::new(lifter.function, order);
             self.hoist(lifter);
         }

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::{self, Endianness, Inst, InstructionData, Opcode, Tra
 use pegopt_peg::model::Meaning;
 use pegopt_peg::{Op, Predicate, Type, Value};
 
-use super::Describer;
+use super::{Describer, Purpose};
 use crate::lift::{DIVISIONS, Lifter, OPCODES, operator};
 use crate::text;
 
@@ -47,7 +47,7 @@ fn outcomes(condition: FloatCC) -> u8 {
     }
 }
 
-impl Describer {
+impl Describer<'_> {
     /// The remainder of the least number by -1 is 0, as it is by 1.
     fn divide(&mut self, lifter: &mut Lifter, op: Op, a: Value, mut b: Value) -> Value {
         let (width, is) = (lifter.width(a), Op::Cmp(Predicate::Eq));
@@ -117,7 +117,7 @@ impl Describer {
             Udiv | Sdiv | Urem | Srem => self.divide(lifter, operator(&DIVISIONS, opcode)?, a, b),
             UaddOverflowTrap => {
                 let [result, overflows] = self.checked(lifter, Op::Add, false, [a, b]);
-                let InstructionData::IntAddTrap { code, .. } = data else {
+                let InstructionData::IntAddTrap { opcode: _, args: _, code } = data else {
                     unreachable!("its format")
                 };
                 lifter.trap_if(self, overflows, true, code);
@@ -148,11 +148,27 @@ impl Describer {
         }])
     }
 
+    /// Whether a scalar float is a NaN.
+    pub(super) fn test_nan(&mut self, lifter: &mut Lifter, value: Value) -> Value {
+        let unordered = Meaning::FloatCompare(outcomes(FloatCC::Unordered));
+        self.push(lifter, unordered, Type::BOOL, [value, value])
+    }
+
+    /// A Spectre guard gives what a `select` does, but a `select` may become a branch. So in a proof a guard must
+    /// match, unless it has no condition to predict or nothing to choose between.
+    pub(super) fn guard(&mut self, lifter: &mut Lifter, inst: Inst, args: &[Value]) -> Value {
+        let is_decided = lifter.cfg.values[args[0]].constant().is_some() || args[1] == args[2];
+        let (ty, args) = (lifter.type_of(args[1]), [lifter.truth(args[0]), args[1], args[2]]);
+        if is_decided || self.purpose != Purpose::Proof {
+            return lifter.push(Op::Phi, ty, args);
+        }
+        self.unknown(lifter, format!("guard of {}", lifter.result_types(inst)[0]), ty, &args)
+    }
+
     /// Whether a conversion is out of range is an unknown function of the operand, like its result.
     fn convert(&mut self, lifter: &mut Lifter, inst: Inst, ty: Type, operand: Value) -> Value {
         let name = text::instruction(lifter.function, inst);
-        let unordered = Meaning::FloatCompare(outcomes(FloatCC::Unordered));
-        let is_nan = self.push(lifter, unordered, Type::BOOL, [operand, operand]);
+        let is_nan = self.test_nan(lifter, operand);
         lifter.trap_if(self, is_nan, true, TrapCode::BAD_CONVERSION_TO_INTEGER);
         let overflows = self.unknown(lifter, format!("{name} overflows"), Type::BOOL, &[operand]);
         lifter.trap_if(self, overflows, true, TrapCode::INTEGER_OVERFLOW);
@@ -179,16 +195,16 @@ impl Describer {
         };
         let float = FLOATS.iter().find(|known| known.0 == opcode && is_scalar);
         Some(vec![match (data, opcode) {
-            (InstructionData::UnaryIeee16 { imm, .. }, _) => {
+            (InstructionData::UnaryIeee16 { opcode: _, imm }, _) => {
                 self.constant(lifter, ty, imm.bits().into())
             }
-            (InstructionData::UnaryIeee32 { imm, .. }, _) => {
+            (InstructionData::UnaryIeee32 { opcode: _, imm }, _) => {
                 self.constant(lifter, ty, imm.bits().into())
             }
-            (InstructionData::UnaryIeee64 { imm, .. }, _) => {
+            (InstructionData::UnaryIeee64 { opcode: _, imm }, _) => {
                 self.constant(lifter, ty, imm.bits().into())
             }
-            (InstructionData::FloatCompare { cond, .. }, _) if is_scalar => {
+            (InstructionData::FloatCompare { opcode: _, args: _, cond }, _) if is_scalar => {
                 let test = self.push(
                     lifter,
                     Meaning::FloatCompare(outcomes(cond)),
@@ -197,20 +213,11 @@ impl Describer {
                 );
                 lifter.resize(test, 8, false)
             }
-            // The address of a slot's start is unknown.
-            (InstructionData::StackAddr { stack_slot, offset, .. }, _) => {
-                let start = self.unknown(lifter, text::slot(lifter.function, stack_slot), ty, &[]);
-                lifter.with(Op::Add, start, i32::from(offset) as u128)
-            }
             _ if let Some((_, name)) = float => {
                 self.push(lifter, Meaning::Float((*name).into()), ty, args.to_vec())
             }
             (_, Opcode::FcvtToSint | Opcode::FcvtToUint) if is_scalar => {
                 self.convert(lifter, inst, ty, args[0])
-            }
-            (_, Opcode::SelectSpectreGuard) => {
-                let test = lifter.truth(args[0]);
-                lifter.push(Op::Phi, ty, [test, args[1], args[2]])
             }
             (_, Opcode::Band | Opcode::Bor | Opcode::Bxor) => {
                 lifter.binary(operator(&OPCODES, opcode)?, args[0], args[1])

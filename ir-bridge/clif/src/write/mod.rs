@@ -11,7 +11,8 @@ use pegopt_peg::{Block, Cfg, Def, Op, Type, Value, Word};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::read::{Lifted, Opaque, has_effect};
+use crate::opcodes::has_effect;
+use crate::read::{Lifted, Opaque};
 
 /// Why a CFG was not written.
 #[derive(Debug, thiserror::Error)]

@@ -1,6 +1,7 @@
 //! Random functions that always end: any control flow, with integers of every width, floats, vectors, calls,
 //! traps and memory.
 
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I8, I16, I32, I32X4, I64, I128};
 use cranelift_codegen::ir::{
@@ -69,6 +70,24 @@ pub fn generate(seed: u64, isa: &dyn TargetIsa) -> Function {
     generator.body();
     generator.b.seal_all_blocks();
     generator.b.finalize(isa.frontend_config());
+    function
+}
+
+/// Cranelift's interpreter starts slots as zeros, but the validator knows that they may hold anything. This
+/// stores the zeros, so that both see the same runs.
+pub fn with_cleared_slots(mut function: Function) -> Function {
+    let (entry, slots) =
+        (function.layout.entry_block().unwrap(), function.sized_stack_slots.keys());
+    let mut cursor = FuncCursor::new(&mut function).at_first_insertion_point(entry);
+    let zero = cursor.ins().iconst(I64, 0);
+    for slot in slots {
+        let region = cursor.func.dfg.alias_regions.get(slot.as_u32());
+        let flags = MemFlagsData::new().with_notrap().with_alias_region(region);
+        let address = cursor.ins().stack_addr(I64, slot, 0);
+        for offset in (0..SLOT_BYTES as i32).step_by(8) {
+            cursor.ins().store(flags, zero, address, offset);
+        }
+    }
     function
 }
 

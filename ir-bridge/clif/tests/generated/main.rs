@@ -67,6 +67,7 @@ fn a_mutant_that_runs_differently_is_never_proved() {
         let is_valid =
             |mutant: &Function| cranelift_codegen::verify_function(mutant, &*isa).is_ok();
         let Some(mutant) = mutate::mutate(&source, seed).filter(is_valid) else { continue };
+        let [source, mutant] = [source, mutant].map(functions::with_cleared_slots);
         // The interpreter knows only addresses that derive from a slot's.
         let Ok(input) = std::panic::catch_unwind(|| difference(&source, &mutant)) else { continue };
         let verdict = match validate(&source, &mutant, &*isa) {
