@@ -6,9 +6,10 @@
 //! and one that has learnt the address from a branch makes another.
 
 use cranelift_codegen::ir::{self, Inst};
+use pegopt_peg::model::{DETERMINISTIC, Uses};
 use rustc_hash::FxHashMap;
 
-use super::{Describer, Purpose};
+use super::{Describer, Purpose, contract, special};
 use crate::access::{Access, movable_address};
 use crate::lift::Lifter;
 use crate::slice::{Slice, is_arithmetic};
@@ -86,9 +87,10 @@ impl Describer<'_> {
                     Some(access) if self.purpose == Purpose::Proof => {
                         let address = lifter.value(access.address);
                         let value = *loaded.entry((name.clone(), address)).or_insert_with(|| {
-                            self.promise(lifter, name.clone(), address);
+                            let promises = ["nounwind", "willreturn", DETERMINISTIC];
+                            let pure = contract(Uses::empty(), name, &promises);
                             let ty = lifter.ty(&[access.ty]);
-                            self.unknown(lifter, name, ty, &[address])
+                            self.call(lifter, special(pure, None), ty, [address])
                         });
                         lifter.define(results[0], value);
                     }

@@ -12,7 +12,7 @@
 
 use std::sync::Arc;
 
-use cranelift_codegen::ir::{self, InstructionData, Opcode, StackSlot};
+use cranelift_codegen::ir::{self, Inst, InstructionData, Opcode, StackSlot};
 use pegopt_peg::model::{self, Meaning, TypeTag, Uses};
 use pegopt_peg::{Flags, Op, Type, Value};
 use rustc_hash::FxHashMap;
@@ -20,6 +20,7 @@ use rustc_hash::FxHashMap;
 use super::{Describer, Purpose, contract, special};
 use crate::access::Access;
 use crate::lift::Lifter;
+use crate::text;
 
 #[derive(Default)]
 pub struct Memory {
@@ -61,6 +62,21 @@ impl Describer<'_> {
     pub(super) fn base(&mut self, lifter: &mut Lifter) -> Value {
         let ty = self.pointer_type(lifter);
         *self.memory.base.get_or_insert_with(|| lifter.cfg.add_param(ty))
+    }
+
+    /// An address in the frame, or the return address. Those within one slot differ by their offsets. Cranelift
+    /// requires a `stack_addr` to stay within its slot but does not verify that, so one that does not must match.
+    pub(super) fn frame_address(&mut self, lifter: &mut Lifter, inst: Inst) -> Value {
+        let function = lifter.function;
+        if let InstructionData::StackAddr { opcode: _, stack_slot, offset } =
+            function.dfg.insts[inst]
+            && let Ok(offset) = u32::try_from(i32::from(offset))
+            && (offset == 0 || offset < function.sized_stack_slots[stack_slot].size)
+        {
+            let start = self.opaque(lifter, inst, &text::slot(function, stack_slot))[0];
+            return lifter.with(Op::Add, start, offset.into());
+        }
+        self.opaque(lifter, inst, &text::instruction(function, inst))[0]
     }
 
     /// A slot as an object of its own. It may hold anything at first. In the target we may choose zeros, but

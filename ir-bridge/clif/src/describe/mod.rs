@@ -4,9 +4,8 @@
 //! No operator here makes poison, and every input is `noundef`. A trap is a call that does not return and
 //! sees all memory, and an instruction that may trap branches to one first. No loop promises to end.
 //! [`memory`] says how addresses without provenance and accesses that trap are described, and [`hoist`]
-//! those that can move. [`choices`] has the results that Cranelift leaves open.
+//! those that can move.
 
-mod choices;
 mod hoist;
 mod memory;
 mod operations;
@@ -144,13 +143,26 @@ impl Describer<'_> {
         lifter.push(op(self.insts.len() as u32 - 1), ty, args)
     }
 
-    fn constant(&mut self, lifter: &mut Lifter, ty: Type, bits: u128) -> Value {
-        self.symbols.push(vec![Constant::Bits(bits)]);
+    fn symbol(&mut self, lifter: &mut Lifter, ty: Type, constant: Constant) -> Value {
+        self.symbols.push(vec![constant]);
         lifter.cfg.values.push(Def::new(Op::Symbol(self.symbols.len() as u32 - 1), ty, []))
     }
 
-    /// A function of the operands of which nothing else is known.
+    fn constant(&mut self, lifter: &mut Lifter, ty: Type, bits: u128) -> Value {
+        self.symbol(lifter, ty, Constant::Bits(bits))
+    }
+
+    /// A result of which nothing is known but that it is computed from the operands.
+    ///
+    /// The validator lets each run of such an operation choose its result, as floating point chooses a NaN. The
+    /// source may copy the target's choice in a proof, and a counterexample must hold whatever the source chooses.
+    /// That is sound for an operation that has no choice too. In a proof, one without operands is a named constant,
+    /// so that two uses of a slot's address agree.
     fn unknown(&mut self, lifter: &mut Lifter, name: String, ty: Type, args: &[Value]) -> Value {
+        if args.is_empty() && self.purpose == Purpose::Proof {
+            // The `@` says that the constant is not poison.
+            return self.symbol(lifter, ty, Constant::Unknown(format!("@clif {name}")));
+        }
         let args = if args.is_empty() { vec![lifter.int(8, 0)] } else { args.into() };
         self.push(lifter, Meaning::Float(format!("clif {name}")), ty, args)
     }
@@ -237,11 +249,10 @@ impl Dialect for Describer<'_> {
         let (function, args) = (lifter.function, lifter.operands(inst));
         let opcode = function.dfg.insts[inst].opcode();
         match Class::of(opcode) {
-            Class::Modelled => self
+            Class::Modelled | Class::Float => self
                 .operation(lifter, inst, &args)
                 .unwrap_or_else(|| self.opaque(lifter, inst, &text::instruction(function, inst))),
             Class::Opaque => self.opaque(lifter, inst, &text::instruction(function, inst)),
-            Class::Float => vec![self.float(lifter, inst)],
             Class::FrameAddress => vec![self.frame_address(lifter, inst)],
             Class::SpectreGuard => vec![self.guard(lifter, inst, &args)],
             Class::Trapping => self.operation(lifter, inst, &args).expect("it takes only scalars"),

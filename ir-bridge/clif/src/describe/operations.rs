@@ -148,12 +148,6 @@ impl Describer<'_> {
         }])
     }
 
-    /// Whether a scalar float is a NaN.
-    pub(super) fn test_nan(&mut self, lifter: &mut Lifter, value: Value) -> Value {
-        let unordered = Meaning::FloatCompare(outcomes(FloatCC::Unordered));
-        self.push(lifter, unordered, Type::BOOL, [value, value])
-    }
-
     /// A Spectre guard gives what a `select` does, but a `select` may become a branch. So in a proof a guard must
     /// match, unless it has no condition to predict or nothing to choose between.
     pub(super) fn guard(&mut self, lifter: &mut Lifter, inst: Inst, args: &[Value]) -> Value {
@@ -168,7 +162,8 @@ impl Describer<'_> {
     /// Whether a conversion is out of range is an unknown function of the operand, like its result.
     fn convert(&mut self, lifter: &mut Lifter, inst: Inst, ty: Type, operand: Value) -> Value {
         let name = text::instruction(lifter.function, inst);
-        let is_nan = self.test_nan(lifter, operand);
+        let unordered = Meaning::FloatCompare(outcomes(FloatCC::Unordered));
+        let is_nan = self.push(lifter, unordered, Type::BOOL, [operand, operand]);
         lifter.trap_if(self, is_nan, true, TrapCode::BAD_CONVERSION_TO_INTEGER);
         let overflows = self.unknown(lifter, format!("{name} overflows"), Type::BOOL, &[operand]);
         lifter.trap_if(self, overflows, true, TrapCode::INTEGER_OVERFLOW);
