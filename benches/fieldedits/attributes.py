@@ -29,6 +29,7 @@ VALUE_PROMISES = """align dereferenceable dereferenceable_or_null nofpclass nonn
 
 # These constrain effects. Beside each are the other attributes that may imply it.
 EFFECT_PROMISES = {
+    '"alloc-family"': "",
     "allocalign": "",
     "allockind": "",
     "allocptr": "",
@@ -61,8 +62,7 @@ RESTRICTIONS = "convergent nobuiltin noduplicate null_pointer_is_valid returns_t
 
 # These decide how values are passed, or what a call means.
 INTERFACE = """alignstack builtin byref byval coro_elide_safe inalloca inreg nest nocf_check noext
-    preallocated signext sret swiftasync swifterror swiftself zeroext "unknown-to-llvm"
-    "alloc-family" """
+    preallocated signext sret swiftasync swifterror swiftself zeroext "unknown-to-llvm" """
 
 # These decide what code is made of a function's body, and mean nothing on a call or declaration.
 CODE_GENERATION = """coro_only_destroy_when_complete disable_sanitizer_instrumentation

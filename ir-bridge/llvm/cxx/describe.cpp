@@ -23,6 +23,13 @@ TargetLibraryInfo libraryInfo(const Function &F) {
   return TargetLibraryInfo(Known->second, &F);
 }
 
+/// Whether no part of a constant is undef or poison, or has a flag that could make it poison.
+bool isTotal(const Constant *C) {
+  return isa<GlobalValue, BlockAddress>(C) ||
+         (!isa<UndefValue>(C) && !C->getRawSubclassOptionalData() &&
+          all_of(C->operand_values(), [](const Value *Part) { return isTotal(cast<Constant>(Part)); }));
+}
+
 } // namespace
 
 extern "C" {
@@ -41,21 +48,26 @@ bool pegopt_has_body(const Function *F) {
   return !F->isDeclaration() || F->isIntrinsic() || F->hasFnAttribute("pegopt-has-body");
 }
 
-Function *pegopt_library_twin(const CallBase *Call, Module **Scratch) {
-  TargetLibraryInfo Info = libraryInfo(*Call->getFunction());
+Function *pegopt_library_twin(const Value *V, Module **Scratch) {
+  auto *Call = dyn_cast<CallBase>(V);
+  const Function *Callee = Call ? Call->getCalledFunction() : cast<Function>(V);
+  if (!Callee || pegopt_has_body(Callee))
+    return nullptr;
+  TargetLibraryInfo Info = libraryInfo(Call ? *Call->getFunction() : *Callee);
   LibFunc Which;
-  if (!Info.getLibFunc(*Call, Which) || !Info.has(Which) || pegopt_has_body(Call->getCalledFunction()))
+  if (!(Call ? Info.getLibFunc(*Call, Which) : Info.getLibFunc(*Callee, Which)) || !Info.has(Which))
     return nullptr;
   if (!*Scratch) {
-    *Scratch = new Module("", Call->getContext());
-    (*Scratch)->setDataLayout(Call->getDataLayout());
-    (*Scratch)->setTargetTriple(Call->getModule()->getTargetTriple());
+    *Scratch = new Module("", V->getContext());
+    (*Scratch)->setDataLayout(Callee->getDataLayout());
+    (*Scratch)->setTargetTriple(Callee->getParent()->getTargetTriple());
   }
-  StringRef Name = Call->getCalledFunction()->getName();
-  auto *Twin = cast<Function>((*Scratch)->getOrInsertFunction(Name, Call->getFunctionType()).getCallee());
+  auto *Twin = cast<Function>((*Scratch)->getOrInsertFunction(Callee->getName(), Callee->getFunctionType()).getCallee());
   inferNonMandatoryLibFuncAttrs(*Twin, Info);
   return Twin;
 }
+
+bool pegopt_is_exact(const Function *F) { return F->hasExactDefinition(); }
 
 bool pegopt_has_library_name(const Function *F) {
   LibFunc Which;
@@ -68,7 +80,9 @@ bool pegopt_agrees_with_callee(const CallBase *Call, const Function *Callee) {
                                             A::NoExt, A::Preallocated,   A::SExt,      A::StructRet,  A::SwiftAsync,
                                             A::ZExt,  A::StackAlignment, A::SwiftSelf, A::SwiftError};
   auto Agree = [](AttributeSet Ours, AttributeSet Theirs) {
-    return Ours == Theirs || all_of(Conventions, [&](A::AttrKind Kind) { return Ours.getAttribute(Kind) == Theirs.getAttribute(Kind); });
+    bool IsInMemory = Ours.getByValType() || Ours.getByRefType() || Ours.getInAllocaType() || Ours.getPreallocatedType();
+    auto Same = [&](A::AttrKind Kind) { return Ours.getAttribute(Kind) == Theirs.getAttribute(Kind); };
+    return Ours == Theirs || (all_of(Conventions, Same) && (!IsInMemory || Same(A::Alignment)));
   };
   AttributeList Ours = Call->getAttributes(), Theirs = Callee->getAttributes();
   return Call->getCallingConv() == Callee->getCallingConv() && Call->getFunctionType() == Callee->getFunctionType() &&
@@ -97,10 +111,11 @@ unsigned pegopt_node_kind(const MetadataAsValue *Wrapped) {
 unsigned pegopt_global_number(const GlobalValue *Global) {
   unsigned Number = 0;
   const Module &M = *Global->getParent();
+  auto HasBody = [](const GlobalValue &G) { return isa<Function>(G) && !G.isDeclaration(); };
   for (const GlobalValue &Other : concat<const GlobalValue>(M.globals(), M.aliases(), M.ifuncs(), M.functions())) {
     if (&Other == Global)
       break;
-    Number += !Other.hasName();
+    Number += !Other.hasName() && HasBody(Other) == HasBody(*Global);
   }
   return Number;
 }
@@ -126,7 +141,7 @@ bool pegopt_static_size(const AllocaInst *Alloca, uint64_t *Bytes) {
 
 unsigned pegopt_label_number(const BasicBlock *Block) {
   auto IsLabel = [](const BasicBlock &B) {
-    return B.hasAddressTaken() || any_of(B.users(), [](const User *U) { return isa<IndirectBrInst>(U); });
+    return B.hasAddressTaken() || any_of(B.users(), [](const User *U) { return isa<IndirectBrInst, CallBrInst>(U); });
   };
   unsigned Number = 0;
   for (const BasicBlock &Other : *Block->getParent()) {
@@ -137,7 +152,9 @@ unsigned pegopt_label_number(const BasicBlock *Block) {
   return Number;
 }
 
-Constant *pegopt_fold_constant(const Module *M, Constant *C) { return ConstantFoldConstant(C, M->getDataLayout()); }
+Constant *pegopt_fold_constant(const Module *M, Constant *C) {
+  return isTotal(C) ? ConstantFoldConstant(C, M->getDataLayout()) : C;
+}
 
 bool pegopt_constant_bits(const Constant *C, uint64_t Words[2]) {
   if (!isa<ConstantInt, ConstantFP>(C) || C->getType()->isVectorTy())

@@ -103,8 +103,6 @@ char *pegopt_operation_text(const Instruction *I) {
       Out << " to " << I->getNumSuccessors() << " blocks";
     if (Call) {
       Out << " cc" << Call->getCallingConv();
-      if (auto *Plain = dyn_cast<CallInst>(I); Plain && Plain->isNoTailCall())
-        Out << " notail";
       for (const CallBase::BundleOpInfo &Bundle : Call->bundle_op_infos())
         (Out << " [").write_escaped(Bundle.Tag->getKey()) << ' ' << Bundle.End - Bundle.Begin << ']';
       return;

@@ -6,9 +6,10 @@
 //! target is narrowed to what is known to be safe.
 
 use pegopt_peg::Op;
-use pegopt_peg::model::{Constant, Function, Inst, Meaning, PARALLEL_LOOP};
+use pegopt_peg::model::{Function, Inst, Meaning, PARALLEL_LOOP};
 
-use crate::pointers::{Captures, Components, flow};
+use crate::pointers::{Captures, Components, flow, root};
+use crate::walk::prepare::inst;
 
 /// How far the target may be from the source, from least to most. Each limit comes with its reason.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,36 +41,52 @@ fn promises(function: &Function, start: &str) -> bool {
     })
 }
 
-/// Whether a function has a value that the target could replace by any pointer.
-fn has_free_value(function: &Function) -> bool {
-    function.symbols.iter().flatten().any(|lane| matches!(lane, Constant::Undef | Constant::Poison))
-        || function.cfg.values.values().any(|def| def.op == Op::Poison)
-        || function.insts.iter().any(|inst| inst.meaning == Meaning::Freeze)
-}
-
-/// The parameter that the target may capture further than it promises, where the source does not.
+/// The parameter that the target may capture further than it promises.
 ///
-/// A use that breaks `captures` is fine on a path that no defined run takes, so one that the source has too is no
-/// fault. But a refinement can turn poison into the pointer, so the target may have more such uses only if the source
-/// has no poison to offer. More uses that leak provenance alone do no harm: an access through poison was undefined.
+/// A use that lets out the address counts even if the source has it too. There it may be given poison, which a
+/// refinement can turn into the pointer. A use that lets out only provenance does no harm in the place of poison, as an
+/// access through either is undefined, so it counts only if the source has none.
 fn newly_captured(sides: [&Function; 2]) -> Option<usize> {
     let users = sides.map(|side| std::cell::LazyCell::new(move || side.cfg.users()));
     sides[1].contract.params.iter().enumerate().position(|(index, param)| {
         let allowed = Captures::of(param);
-        let breaches = |side: usize| -> Vec<Components> {
+        // That a pointer is not null is no news if its attributes say so.
+        let is_known = param.nonnull || (param.dereferenceable > 0 && !sides[1].null_is_valid);
+        let known = if is_known { Components::ADDRESS_IS_NULL } else { Components::empty() };
+        let breach = |side: usize| -> Components {
             let leaks = flow(sides[side], &users[side], sides[side].cfg.params[index]).leaks;
-            let beyond = leaks
+            leaks
                 .iter()
-                .map(|leak| (leak.result - allowed.result) | (leak.other - allowed.other));
-            beyond.filter(|components| !components.is_empty()).collect()
+                .map(|leak| ((leak.result - allowed.result) | (leak.other - allowed.other)) - known)
+                .collect()
         };
-        let theirs = if allowed == Captures::ALL { Vec::new() } else { breaches(1) };
-        !theirs.is_empty() && {
-            let ours = breaches(0);
-            let of_address = |all: &[Components]| {
-                all.iter().filter(|each| each.intersects(Components::ADDRESS)).count()
-            };
-            ours.is_empty() || (of_address(&theirs) > of_address(&ours) && has_free_value(sides[0]))
+        let theirs = if allowed == Captures::ALL { Components::empty() } else { breach(1) };
+        theirs.intersects(Components::ADDRESS)
+            || (!theirs.is_empty() && !breach(0).contains(theirs))
+    })
+}
+
+/// Whether a function may promise that memory of its own stays as it is. The walk lets the target write there at will.
+fn has_local_invariants(function: &Function) -> bool {
+    function.cfg.values.iter().any(|(value, def)| {
+        match inst(function, value).map(|inst| &inst.meaning) {
+            Some(Meaning::Call(call)) => {
+                call.name.as_ref().is_some_and(|name| name.starts_with("llvm.invariant.start"))
+            }
+            Some(Meaning::Load(access))
+                if access.promises.iter().any(|promise| promise.starts_with("!invariant.load")) =>
+            {
+                let root = root(function, def.args[0]);
+                match function.cfg.values[root].op {
+                    Op::Param(index) => function.contract.params[index as usize].byval.is_some(),
+                    Op::Symbol(_) => false,
+                    _ => !matches!(
+                        inst(function, root),
+                        Some(Inst { meaning: Meaning::Load(_), .. })
+                    ),
+                }
+            }
+            _ => false,
         }
     })
 }
@@ -102,6 +119,8 @@ pub fn freedom(sides: [&Function; 2]) -> Freedom {
         Freedom::SameAccesses("a call may return twice")
     } else if promises(target, "!invariant.group") {
         Freedom::SameAccesses("an access has `!invariant.group`")
+    } else if has_local_invariants(target) {
+        Freedom::SameAccesses("some memory is promised not to change")
     } else if compares_initialized(sides) {
         Freedom::SameAccesses("a parameter with `initializes` is compared with another pointer")
     } else {

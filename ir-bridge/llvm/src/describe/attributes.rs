@@ -66,6 +66,7 @@ fn attributes(values: &[LLVMValueRef], index: u32) -> Attributes {
             "readonly" => all.uses &= Uses::READ,
             "writeonly" => all.uses &= Uses::WRITE,
             "range" => match range(argument) {
+                Some(range) if all.ranges.contains(&vec![range]) => {}
                 Some(range) => all.ranges.push(vec![range]),
                 _ => _ = all.promises.insert(line),
             },
@@ -144,9 +145,15 @@ pub fn keeps_to(call: &Contract, declaration: Option<LLVMValueRef>) -> bool {
     };
     let is_harmless = |promise: &String| matches!(promise.as_str(), "nounwind" | "mustprogress");
     call.promises.difference(&known.promises).all(is_harmless)
-        && !call.abi.contains("strictfp")
         && uses(call) == uses(&known)
         && call.params.iter().zip(&known.params).all(keeps)
+}
+
+/// Whether a call has no convention but the extensions of integers that the C of some targets needs.
+pub fn has_c_conventions(call: &Contract) -> bool {
+    let mut of_values = call.params.iter().chain([&call.result]).flat_map(|value| &value.abi);
+    call.abi.is_empty()
+        && of_values.all(|text| matches!(text.as_str(), "noext" | "signext" | "zeroext"))
 }
 
 /// Whether a call has no convention that its callee's declaration lacks.

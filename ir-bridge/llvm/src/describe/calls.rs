@@ -1,8 +1,11 @@
 //! Calls, and instructions without a model, which are described as calls with a contract and no callee.
 
 use inkwell::llvm_sys::LLVMAttributeReturnIndex;
+use inkwell::llvm_sys::LLVMLinkage::LLVMExternalWeakLinkage;
 use inkwell::llvm_sys::LLVMOpcode::*;
-use inkwell::llvm_sys::LLVMTailCallKind::{LLVMTailCallKindMustTail, LLVMTailCallKindTail};
+use inkwell::llvm_sys::LLVMTailCallKind::{
+    LLVMTailCallKindMustTail, LLVMTailCallKindNoTail, LLVMTailCallKindTail,
+};
 use inkwell::llvm_sys::LLVMValueKind::LLVMMetadataAsValueValueKind;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::LLVMValueRef;
@@ -104,16 +107,24 @@ impl Describer<'_> {
         if self.never_unwinds && unsafe { !LLVMIsACallInst(call).is_null() } {
             contract.promises.insert("nounwind".into());
         }
-        // Only what the declaration promises is sure to hold wherever the call is made. A function with a body keeps
-        // that promise only if its calls end, so it would be circular to let a new call of it rest on the promise.
-        let has_body =
-            |callee| unsafe { shim::pegopt_has_body(callee) && LLVMGetIntrinsicID(callee) == 0 };
+        // Only what the declaration promises is sure to hold wherever the call is made, and a weak one may be null. A
+        // function with a body keeps that promise only if its calls end, so a new call of it may not rest on the promise.
+        let agrees =
+            callee.is_none_or(|callee| unsafe { shim::pegopt_agrees_with_callee(call, callee) });
+        let is_sure = |callee| unsafe {
+            LLVMGetIntrinsicID(callee) != 0
+                || (!shim::pegopt_has_body(callee)
+                    && LLVMGetLinkage(callee) != LLVMExternalWeakLinkage)
+        };
         if contract.has("speculatable")
-            && (callee.is_some_and(has_body) || !attributes::keeps_to(&contract, declaration))
+            && !(agrees
+                && callee.is_some_and(is_sure)
+                && attributes::keeps_to(&contract, declaration))
         {
             contract.promises.remove("speculatable");
+            contract.promises.insert("speculatable as declared".into());
         }
-        if callee.is_some_and(|callee| unsafe { !shim::pegopt_agrees_with_callee(call, callee) }) {
+        if !agrees {
             let own = attributes::contract(&[call], count);
             let conventions: Vec<_> =
                 own.params.iter().chain([&own.result]).map(|value| &value.abi).collect();
@@ -121,6 +132,10 @@ impl Describer<'_> {
         }
         if unsafe { shim::pegopt_is_guaranteed_tail(call) } {
             contract.abi.insert("musttail".into());
+        } else if unsafe {
+            !LLVMIsACallInst(call).is_null() && LLVMGetTailCallKind(call) == LLVMTailCallKindNoTail
+        } {
+            contract.abi.insert("notail".into());
         }
         contract
     }
@@ -160,7 +175,9 @@ impl Describer<'_> {
         use IntrinsicClass::{Deterministic, Frame, Modelled, Pinned};
         let Site { callee, twin, intrinsic, mut contract } = site;
         let class = intrinsic.as_ref().map(|&(_, class)| class);
-        let is_library = attributes::keeps_to(&contract, twin);
+        let is_library = attributes::keeps_to(&contract, twin)
+            && attributes::has_c_conventions(&contract)
+            && self.metadata_of(inst, Class::MustMatch).is_empty();
         let is_assembly = unsafe { !LLVMIsAInlineAsm(LLVMGetCalledValue(inst)).is_null() };
         let has_body = callee.is_some_and(|callee| unsafe { shim::pegopt_has_body(callee) });
 
@@ -208,6 +225,12 @@ impl Describer<'_> {
             contract.promises.extend(promised.then(|| "no synchronous exception".into()));
             contract.abi.insert("may go to any of its targets".into());
         }
+        if unsafe { !LLVMIsACallBrInst(inst).is_null() } {
+            // The assembly may jump to a label that it is given, so it matters which target has which.
+            let label = |index| unsafe { shim::pegopt_label_number(LLVMGetSuccessor(inst, index)) };
+            let labels: Vec<u32> = (0..unsafe { LLVMGetNumSuccessors(inst) }).map(label).collect();
+            contract.abi.insert(format!("labels {labels:?}"));
+        }
         Call {
             contract,
             name: callee.map(|callee| self.global_name(callee)),
@@ -243,6 +266,11 @@ impl Describer<'_> {
                 contract.promises.insert("allockind(\"alloc\")".into());
                 contract.promises.extend(super::stack::promises(inst));
                 contract.abi.insert(USES_FRAME.into());
+            }
+            // The address of a pointer that has no model may change at any call, as under a moving collector.
+            LLVMPtrToInt | LLVMIntToPtr | LLVMPtrToAddr if !self.has_lanes(inst) => {
+                contract.hidden_memory = Uses::READ;
+                contract.promises.remove("speculatable");
             }
             // These choose the bits of a NaN, or whether to flush a denormal number.
             LLVMFAdd | LLVMFSub | LLVMFMul | LLVMFDiv | LLVMFRem | LLVMFPTrunc | LLVMFPExt => {}

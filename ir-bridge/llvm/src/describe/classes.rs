@@ -61,8 +61,7 @@ static ATTRIBUTES: LazyLock<FxHashMap<&str, Class>> = LazyLock::new(|| {
         (
             Class::Harmless,
             r#"alwaysinline cold hot immarg inlinehint minsize noinline nomerge nonlazybind optdebug optforfuzzing
-            optnone optsize "inline-remark" "no-inline-line-tables" "nooutline" "pegopt-has-body"
-            "profile-sample-accurate" "use-sample-profile""#,
+            optnone optsize "inline-remark" "pegopt-has-body""#,
         ),
         (
             Class::Modelled,
@@ -72,16 +71,16 @@ static ATTRIBUTES: LazyLock<FxHashMap<&str, Class>> = LazyLock::new(|| {
         (
             // `!memory` and `hiddenmemory` are the parts of `memory` that are finer than the model's three classes.
             Class::Promise,
-            r#"!memory hiddenmemory allocalign allockind allocptr allocsize builtin captures coro_elide_safe
-            coro_only_destroy_when_complete dead_on_return dead_on_unwind initializes mustprogress noalias nocallback
+            r#"!memory hiddenmemory allocalign allockind allocptr allocsize captures
+            dead_on_return dead_on_unwind initializes mustprogress noalias nocallback
             nocreateundeforpoison nodivergencesource nofpclass nofree norecurse noreturn nosync nounwind speculatable
             vscale_range willreturn writable "alloc-family" "alloc-variant-zeroed" "vector-function-abi-variant""#,
         ),
         (
             Class::MustMatch,
-            "alignstack byref byval convergent elementtype hybrid_patchable inalloca inreg jumptable nest nobuiltin
-            nocf_check noduplicate noext preallocated returns_twice signext sret strictfp swiftasync swifterror
-            swiftself zeroext",
+            "alignstack builtin byref byval convergent coro_elide_safe elementtype hybrid_patchable inalloca inreg
+            jumptable nest nobuiltin nocf_check noduplicate noext preallocated returns_twice signext sret strictfp
+            swiftasync swifterror swiftself zeroext",
         ),
         (
             Class::Body,
@@ -92,7 +91,8 @@ static ATTRIBUTES: LazyLock<FxHashMap<&str, Class>> = LazyLock::new(|| {
             speculative_load_hardening ssp sspreq sspstrong uwtable "denormal-fp-math" "denormal-fp-math-f32"
             "frame-pointer" "less-precise-fpmad" "min-legal-vector-width" "no-infs-fp-math" "no-jump-tables"
             "no-nans-fp-math" "no-signed-zeros-fp-math" "no-trapping-math" "probe-stack"
-            "stack-protector-buffer-size" "target-cpu" "target-features" "tune-cpu""#,
+            "stack-protector-buffer-size" "target-cpu" "target-features" "tune-cpu" "no-inline-line-tables" "nooutline"
+            "profile-sample-accurate" "use-sample-profile" coro_only_destroy_when_complete"#,
         ),
     ])
 });
@@ -107,13 +107,13 @@ static METADATA: LazyLock<FxHashMap<&str, Class>> = LazyLock::new(|| {
         (Class::Modelled, "align dereferenceable dereferenceable_or_null llvm.loop nonnull noundef range tbaa"),
         (
             Class::Promise,
-            "alias.scope callback callee_type callees captures invariant.group invariant.load llvm.access.group
+            "alias.scope callee_type callees captures invariant.group invariant.load llvm.access.group
             llvm.mem.parallel_loop_access make.implicit mmra noalias noalias.addrspace nofree nosanitize tbaa.struct",
         ),
         (
             Class::MustMatch,
-            "absolute_symbol alloc_token associated coro.outside.frame exclude fpmath func_sanitize implicit.ref
-            kcfi_type llvm.preserve.access.index pcsections type vcall_visibility",
+            "absolute_symbol alloc_token associated callback coro.outside.frame exclude fpmath func_sanitize
+            implicit.ref kcfi_type llvm.preserve.access.index pcsections type vcall_visibility",
         ),
     ])
 });
@@ -146,9 +146,9 @@ static INTRINSICS: LazyLock<FxHashMap<&str, IntrinsicClass>> = LazyLock::new(|| 
             exp10 exp2 experimental.constrained. experimental.get.vector.length experimental.memset.pattern
             experimental.noalias.scope.decl experimental.vector.compress experimental.vector.extract.last.active
             experimental.vector.histogram. experimental.vp. experimental.widenable.condition fake.use fptrunc.round
-            frexp get.fpenv get.fpmode get.rounding invariant. is.constant launder.invariant.group ldexp llrint
+            frexp get.fpenv get.fpmode get.rounding invariant. launder.invariant.group ldexp llrint
             llround log log10 log2 lrint lround matrix. maximumnum memcpy. memmove. memset. minimumnum modf
-            objectsize powi prefetch readcyclecounter readsteadycounter reset. sdiv. set.fpenv set.fpmode
+            powi prefetch readcyclecounter readsteadycounter reset. sdiv. set.fpenv set.fpmode
             set.rounding sideeffect sin sincos sincospi sinh smul.fix smul.fix.sat strip.invariant.group tan tanh
             trap ubsantrap udiv. umul.fix umul.fix.sat vector.partial. vector.reduce.fadd vector.reduce.fmax
             vector.reduce.fmaximum vector.reduce.fmin vector.reduce.fminimum vector.reduce.fmul vp.",
@@ -156,7 +156,7 @@ static INTRINSICS: LazyLock<FxHashMap<&str, IntrinsicClass>> = LazyLock::new(|| 
         (
             IntrinsicClass::Pinned,
             "adjust.trampoline alloc.token.id annotation asan. codeview.annotation experimental.convergence. hwasan.
-            init.trampoline instrprof. loop.decrement loop.decrement.reg objc. pcmarker preserve.
+            init.trampoline instrprof. is.constant loop.decrement loop.decrement.reg objc. objectsize pcmarker preserve.
             protected.field.ptr pseudoprobe ptr.annotation ptrauth. public.type.test reloc.none set.loop.iterations
             start.loop.iterations test. type. var.annotation xray.
             aarch64. amdgcn. arm. bpf. dx. hexagon. loongarch. mips. nvvm. ppc. r600. riscv. s390. spv. ve. wasm. x86.

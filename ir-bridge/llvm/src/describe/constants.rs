@@ -32,6 +32,11 @@ pub fn is_local(global: LLVMValueRef) -> bool {
     )
 }
 
+/// Whether a global is a function with a body.
+pub fn has_body(global: LLVMValueRef) -> bool {
+    unsafe { !LLVMIsAFunction(global).is_null() && LLVMIsDeclaration(global) == 0 }
+}
+
 fn spell_name(name: &[u8]) -> String {
     let escaped = name.escape_ascii();
     if name.iter().all(u8::is_ascii_digit) { format!("\"{escaped}\"") } else { escaped.to_string() }
@@ -155,13 +160,27 @@ impl Describer<'_> {
     /// A global's name without the `@`. One that has none goes by its number, and a name that is a number is quoted.
     pub(super) fn global_name(&self, global: LLVMValueRef) -> String {
         match unsafe { name(global) } {
-            [] => unsafe { shim::pegopt_global_number(global) }.to_string(),
+            [] => {
+                let number = unsafe { shim::pegopt_global_number(global) };
+                if has_body(global) { format!("\"function {number}\"") } else { number.to_string() }
+            }
+            name if self.is_other_version(global) => {
+                format!("\"the other version, {}\"", name.escape_ascii())
+            }
             // A function may call itself under either of its two names.
             _ if global == self.function && !self.own_name.starts_with('"') => {
                 spell_name(self.own_name.as_bytes())
             }
             name => spell_name(name),
         }
+    }
+
+    /// Whether this is `@src` as `@tgt` sees it, or the other way round. The two go by one name where each names itself.
+    fn is_other_version(&self, global: LLVMValueRef) -> bool {
+        self.own_name == "src"
+            && global != self.function
+            && matches!(unsafe { name(global) }, b"src" | b"tgt")
+            && has_body(global)
     }
 
     /// A constant, or inline assembly, as text that is the same in any module.
@@ -227,7 +246,7 @@ impl Describer<'_> {
                 () if LLVMIsNull(constant) != 0 => Constant::Bits(0),
                 () => match (bits(constant), { base }()) {
                     (Some(bits), _) => Constant::Bits(bits),
-                    (_, base) if !base.is_null() => {
+                    (_, base) if !base.is_null() && !self.is_other_version(base) => {
                         Constant::Address(self.global(base, with_contents), offset)
                     }
                     _ => match bits(shim::pegopt_fold_constant(self.module, constant)) {

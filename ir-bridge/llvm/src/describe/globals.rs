@@ -3,15 +3,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use inkwell::llvm_sys::comdat::LLVMGetComdat;
 use inkwell::llvm_sys::core::*;
-use inkwell::llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
+use inkwell::llvm_sys::prelude::{LLVMComdatRef, LLVMModuleRef, LLVMValueRef};
 use inkwell::llvm_sys::{LLVMLinkage, LLVMUnnamedAddr};
 use inkwell::module::Module;
 use inkwell::values::{AsValueRef, FunctionValue};
+use pegopt_peg::model::Contract;
 use rustc_hash::FxHashSet;
 
 use super::classes::Class;
-use super::constants::is_local;
+use super::constants::{has_body, is_local};
 use super::{Callees, Describer, attributes, metadata, operand, shim};
 use crate::read::instructions;
 use crate::shim::{list, message};
@@ -43,34 +45,57 @@ struct Symbol {
     align: u64,
 }
 
+fn has_section(global: LLVMValueRef) -> bool {
+    unsafe {
+        !LLVMIsAGlobalVariable(global).is_null()
+            && LLVMGetSection(global).as_ref().is_some_and(|&first| first != 0)
+    }
+}
+
+fn comdat(global: LLVMValueRef) -> Option<LLVMComdatRef> {
+    unsafe { (!LLVMIsAGlobalObject(global).is_null()).then(|| LLVMGetComdat(global)) }
+        .filter(|comdat| !comdat.is_null())
+}
+
+/// Whether the target may lack a global of the source that its functions do not name. `is_kept` says that of a comdat,
+/// whose members the linker takes or discards together.
+fn may_be_dropped(global: LLVMValueRef, is_kept: impl Fn(LLVMComdatRef) -> bool) -> bool {
+    use LLVMLinkage::{
+        LLVMAvailableExternallyLinkage, LLVMLinkOnceAnyLinkage, LLVMLinkOnceODRLinkage,
+    };
+    let is_discardable = is_local(global)
+        || matches!(
+            unsafe { LLVMGetLinkage(global) },
+            LLVMAvailableExternallyLinkage | LLVMLinkOnceAnyLinkage | LLVMLinkOnceODRLinkage
+        );
+    (is_discardable && !has_section(global) && !comdat(global).is_some_and(is_kept))
+        || unsafe { LLVMIsDeclaration(global) } != 0
+}
+
+/// Whether the target may have a global that the source lacks.
+fn may_be_added(global: LLVMValueRef) -> bool {
+    if unsafe { LLVMIsDeclaration(global) } == 0 {
+        let is_variable = unsafe { !LLVMIsAGlobalVariable(global).is_null() };
+        return is_variable && is_local(global) && !has_section(global) && comdat(global).is_none();
+    }
+    // A call that only the target makes rests on `speculatable`, and a load on the size of a variable.
+    let is_used = unsafe { !LLVMGetFirstUse(global).is_null() };
+    let is_function = unsafe { !LLVMIsAFunction(global).is_null() };
+    !is_used
+        || (is_function
+            && (unsafe { LLVMGetIntrinsicID(global) } != 0
+                || !attributes::contract(&[global], 0).has("speculatable")))
+}
+
 impl Symbol {
-    fn is_function(&self) -> bool {
-        unsafe { !LLVMIsAFunction(self.raw).is_null() }
-    }
-
-    /// Whether a program can tell that the other module lacks it only if one of this module's functions names it.
-    fn is_optional(&self) -> bool {
-        use LLVMLinkage::{
-            LLVMAvailableExternallyLinkage, LLVMLinkOnceAnyLinkage, LLVMLinkOnceODRLinkage,
-        };
-        unsafe {
-            let is_placed = !LLVMIsAGlobalVariable(self.raw).is_null()
-                && LLVMGetSection(self.raw).as_ref().is_some_and(|&first| first != 0);
-            let is_discardable = is_local(self.raw)
-                || matches!(
-                    LLVMGetLinkage(self.raw),
-                    LLVMAvailableExternallyLinkage
-                        | LLVMLinkOnceAnyLinkage
-                        | LLVMLinkOnceODRLinkage
-                );
-            LLVMIsDeclaration(self.raw) != 0 || (is_discardable && !is_placed)
-        }
-    }
-
     /// Whether the target's version is this one, or differs only in what no program can rely on.
     fn is_kept_by(&self, target: &Symbol) -> bool {
-        let is_final =
-            |raw| unsafe { !LLVMIsAGlobalVariable(raw).is_null() && shim::pegopt_is_final(raw) };
+        let may_be_aligned = |raw| unsafe {
+            !LLVMIsAGlobalVariable(raw).is_null()
+                && shim::pegopt_is_final(raw)
+                && !has_section(raw)
+                && LLVMIsThreadLocal(raw) == 0
+        };
         let [ours, theirs] =
             [self, target].map(|symbol| unsafe { LLVMGetUnnamedAddress(symbol.raw) });
         let is_unobserved = || {
@@ -79,7 +104,8 @@ impl Symbol {
         };
         self.fixed == target.fixed
             && self.promises.is_superset(&target.promises)
-            && (self.align == target.align || (self.align < target.align && is_final(self.raw)))
+            && (self.align == target.align
+                || (self.align < target.align && may_be_aligned(self.raw)))
             && (ours as u32 >= theirs as u32 || is_unobserved())
     }
 }
@@ -104,13 +130,12 @@ impl Describer<'_> {
         // Distinct nodes are numbered for each global apart, so that one which is missing does not shift the numbers.
         (self.fingerprints, self.distinct) = Default::default();
         unsafe {
-            if !symbol.is_function() {
+            if LLVMIsAFunction(raw).is_null() {
                 // The one operand is the initial value, what an alias stands for, or the resolver of an ifunc.
                 symbol.fixed.extend(
                     (0..LLVMGetNumOperands(raw) as u32).map(|slot| self.spell(operand(raw, slot))),
                 );
             } else if LLVMIsDeclaration(raw) != 0 {
-                // What a declaration promises is compared at its calls, and a definition's header with its body.
                 let contract = attributes::contract(&[raw], LLVMCountParams(raw));
                 let values = contract.params.iter().chain([&contract.result]);
                 symbol.fixed.extend(
@@ -121,6 +146,7 @@ impl Describer<'_> {
                 );
                 symbol.fixed.extend(self.properties_of(raw));
             } else {
+                // The rest of a definition's header is compared with its body.
                 return symbol;
             }
             if !LLVMIsAGlobalVariable(raw).is_null() {
@@ -133,6 +159,23 @@ impl Describer<'_> {
             }
         }
         symbol
+    }
+
+    /// Whether the target promises more than the source of a function whose body either may not have. No proof about a
+    /// body could show that, though LLVM knows it of the C library.
+    fn promises_more(&mut self, ours: LLVMValueRef, theirs: LLVMValueRef) -> bool {
+        if unsafe { LLVMIsAFunction(ours).is_null() || shim::pegopt_is_exact(ours) } {
+            return false;
+        }
+        let twin = Some(unsafe { shim::pegopt_library_twin(ours, &mut self.scratch) })
+            .filter(|twin| !twin.is_null());
+        let (mut sources, count): (Vec<_>, _) =
+            ([ours].into_iter().chain(twin).collect(), unsafe { LLVMCountParams(ours) });
+        let known = attributes::contract(&sources, count);
+        sources.push(theirs);
+        let both = attributes::contract(&sources, count);
+        // A convention that differs is reported with the function's body or as part of its symbol.
+        known != Contract { abi: known.abi.clone(), ..both }
     }
 
     /// The module's target, data layout, assembly, flags and named metadata.
@@ -198,18 +241,27 @@ fn changed(modules: [LLVMModuleRef; 2], is_wanted: impl Fn(LLVMValueRef) -> bool
             .map(|raw| (describer.global_name(raw), describer.symbol(raw)));
         (properties, symbols.collect::<BTreeMap<String, Symbol>>())
     });
-    let has_body =
-        |symbol: &Symbol| symbol.is_function() && unsafe { LLVMIsDeclaration(symbol.raw) } == 0;
+    let kept: FxHashSet<LLVMComdatRef> = ours
+        .iter()
+        .filter(|(name, _)| theirs.contains_key(*name))
+        .filter_map(|(_, own)| comdat(own.raw))
+        .collect();
+    let mut describer = Describer::new(modules[0], &callees);
     let differs = |name: &&String| {
         let versions = [ours.get(*name), theirs.get(*name)];
         versions.iter().flatten().any(|symbol| is_wanted(symbol.raw))
             && match versions {
                 // A function that only one module defines gets a verdict of its own.
-                _ if versions.iter().flatten().filter(|symbol| has_body(symbol)).count() == 1 => {
+                _ if versions.iter().flatten().filter(|symbol| has_body(symbol.raw)).count()
+                    == 1 =>
+                {
                     false
                 }
-                [Some(own), Some(other)] => !own.is_kept_by(other),
-                _ => !versions.iter().flatten().all(|symbol| symbol.is_optional()),
+                [Some(own), Some(other)] => {
+                    !own.is_kept_by(other) || describer.promises_more(own.raw, other.raw)
+                }
+                [Some(own), None] => !may_be_dropped(own.raw, |comdat| kept.contains(&comdat)),
+                [None, other] => !other.is_some_and(|other| may_be_added(other.raw)),
             }
     };
     let names: BTreeSet<&String> = ours.keys().chain(theirs.keys()).filter(differs).collect();

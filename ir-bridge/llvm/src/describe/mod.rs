@@ -26,7 +26,6 @@ use std::sync::Arc;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::{LLVMModuleRef, LLVMValueRef};
 use inkwell::llvm_sys::target::{LLVMByteOrder, LLVMByteOrdering, LLVMGetModuleDataLayout};
-use inkwell::module::Linkage;
 use inkwell::values::{AsValueRef, FunctionValue};
 use pegopt_peg::model::{Contract, Function, Global, Inst, Meaning, TypeTag};
 use rustc_hash::FxHashMap;
@@ -53,12 +52,7 @@ impl<'ctx> Callees<'ctx> {
     /// Calls of either function get the source's contract. Once the target is `proved` to refine the source,
     /// what it promises of its result is true of both.
     pub fn pair(&mut self, source: FunctionValue<'ctx>, target: FunctionValue<'ctx>, proved: bool) {
-        // The linker may take another body for a function with any other linkage.
-        let proved = proved
-            && matches!(
-                target.get_linkage(),
-                Linkage::External | Linkage::Internal | Linkage::Private
-            );
+        let proved = proved && unsafe { shim::pegopt_is_exact(target.as_value_ref()) };
         let [declaration, target] = [source, target].map(|function| function.as_value_ref());
         if unsafe {
             constants::type_text(LLVMGlobalGetValueType(declaration))

@@ -34,9 +34,9 @@ unsafe extern "C" {
     pub fn pegopt_memory_uses(value: LLVMValueRef) -> u32;
     /// Whether LLVM knows what a function does: it is defined here or, for a saved pair, where it came from.
     pub fn pegopt_has_body(function: LLVMValueRef) -> bool;
-    /// For a call of the C library, a declaration with the attributes that LLVM knows the function to have,
+    /// For a function of the C library or a call of one, a declaration with the attributes that LLVM knows the function to have,
     /// in a module that is made if need be; else null.
-    pub fn pegopt_library_twin(call: LLVMValueRef, scratch: &mut LLVMModuleRef) -> LLVMValueRef;
+    pub fn pegopt_library_twin(value: LLVMValueRef, scratch: &mut LLVMModuleRef) -> LLVMValueRef;
     /// All of an instruction but its operands, attributes and metadata.
     pub fn pegopt_operation_text(inst: LLVMValueRef) -> *mut c_char;
     /// All of a constant or of inline assembly but its operands.
@@ -60,15 +60,18 @@ unsafe extern "C" {
     /// Whether a call must reuse its caller's frame, by `musttail` or by its calling convention.
     pub fn pegopt_is_guaranteed_tail(call: LLVMValueRef) -> bool;
     pub fn pegopt_node_kind(metadata: LLVMValueRef) -> NodeKind;
-    /// The number that LLVM prints for a global without a name.
+    /// Whether a function has a body, for which neither the linker nor the loader may take another.
+    pub fn pegopt_is_exact(function: LLVMValueRef) -> bool;
+    /// The position of a global among those without a name. Functions with bodies are counted apart from the rest.
     pub fn pegopt_global_number(global: LLVMValueRef) -> u32;
     /// Whether the module neither compares a global's address nor lets it escape.
     pub fn pegopt_address_is_unobserved(global: LLVMValueRef) -> bool;
     pub fn pegopt_fast_math(inst: LLVMValueRef) -> u32;
     /// The size of an alloca that runs once, on entry.
     pub fn pegopt_static_size(alloca: LLVMValueRef, bytes: &mut u64) -> bool;
-    /// A block's number among those that an indirect jump could go to.
+    /// A block's number among those that an indirect jump or inline assembly could go to.
     pub fn pegopt_label_number(block: LLVMBasicBlockRef) -> u32;
+    /// LLVM's folder refines, so this leaves a constant as it is unless the result is sure to be equal.
     pub fn pegopt_fold_constant(module: LLVMModuleRef, constant: LLVMValueRef) -> LLVMValueRef;
     /// The bits of a scalar integer or float of up to 128, low half first.
     pub fn pegopt_constant_bits(constant: LLVMValueRef, words: &mut [u64; 2]) -> bool;

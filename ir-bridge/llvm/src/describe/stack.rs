@@ -45,7 +45,8 @@ impl Describer<'_> {
     pub(super) fn is_plain_marker(&mut self, marker: LLVMValueRef) -> bool {
         let Some(site) = self.site(marker) else { return false };
         let own = &site.contract.params[0];
-        let demands = own.noundef
+        let demands = calls::is_tail(marker)
+            || own.noundef
             || own.align > 1
             || own.dereferenceable > 0
             || own.dereferenceable_or_null > 0

@@ -405,7 +405,10 @@ impl<'a> Values<'a> {
                 _ => lane,
             }
         };
-        let lanes = meaning::tied(memory.terms, (0..).zip(function.layout(def.ty).lanes).map(lane).collect());
+        let lanes = meaning::tied(
+            memory.terms,
+            (0..).zip(function.layout(def.ty).lanes).map(lane).collect(),
+        );
         let attributes = match def.op {
             Op::Param(index) => Some(&function.contract.params[index as usize]),
             _ => match meaning {

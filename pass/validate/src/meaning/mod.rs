@@ -8,6 +8,8 @@
 mod float;
 mod promises;
 
+use std::borrow::Cow;
+
 pub use float::{inexact, is_nan, makes_choice};
 use pegopt_peg::model::{Inst, Layout, Meaning, Scalar};
 use pegopt_peg::{Flags, Op, Predicate};
@@ -124,10 +126,13 @@ pub fn varying(terms: &Terms, bits: Term, operands: Term) -> Term {
 /// The lanes of a value that was computed elsewhere. If several are undef, they may come from one undef and vary
 /// together, so each is marked with a possible undef that all of them share.
 pub fn tied(terms: &Terms, mut lanes: Lanes) -> Lanes {
-    let mut loose: Vec<&mut Lane> = lanes.iter_mut().filter(|lane| lane.undef != Term::FALSE).collect();
+    let mut loose: Vec<&mut Lane> =
+        lanes.iter_mut().filter(|lane| lane.undef != Term::FALSE).collect();
     if loose.len() > 1 {
         let shared = terms.named("some lane is undef", 1, [loose[0].undef]);
-        loose.iter_mut().for_each(|lane| lane.undef = terms.make(Kind::Op(Op::And), 1, [lane.undef, shared]));
+        loose
+            .iter_mut()
+            .for_each(|lane| lane.undef = terms.make(Kind::Op(Op::And), 1, [lane.undef, shared]));
     }
     lanes
 }
@@ -225,7 +230,11 @@ fn strict(
         Term::FALSE if exact => lane,
         // The bits are fixed, but whether they are poison may still depend on how an undef is resolved.
         Term::FALSE if terms.word(bits).is_some() => {
-            Lane { undef: varying(terms, own, undef), ..lane }
+            let is_computed = |&part: &Term| {
+                !matches!(terms.kind(part), Kind::Apply(Symbol::Input { .. }) | Kind::Load(..))
+            };
+            let causes = terms.operands(Kind::Any, poison).into_iter().filter(is_computed);
+            Lane { undef: varying(terms, terms.any(causes), undef), ..lane }
         }
         Term::FALSE => lane.derived(terms, bits),
         _ => spread(machine, name, args, lane, shared),
@@ -338,9 +347,15 @@ fn select(machine: &mut impl Machine, [test, then, otherwise]: [Lane; 3]) -> Lan
         shared => {
             // A condition that varies may pick either arm, however that arm resolves the undef.
             let either = terms.and(test.undef, terms.any([then.poison, otherwise.poison]));
-            let spread = spread(machine, &|| "select".into(), &[test, then, otherwise], lane, shared);
+            let spread =
+                spread(machine, &|| "select".into(), &[test, then, otherwise], lane, shared);
             let is_spread = machine.terms().is_spread(machine.terms().kind(spread.bits));
-            Lane { poison: machine.terms().any([spread.poison, if is_spread { either } else { Term::FALSE }]), ..spread }
+            Lane {
+                poison: machine
+                    .terms()
+                    .any([spread.poison, if is_spread { either } else { Term::FALSE }]),
+                ..spread
+            }
         }
     }
 }
@@ -497,6 +512,37 @@ fn if_index(
     select(machine, [index.derived(terms, bits), then, otherwise])
 }
 
+/// The operands of an instruction, with those lanes [marked](Terms::used_once) that go into several lanes of its result.
+fn with_shared_lanes<'a>(
+    terms: &Terms,
+    meaning: &Meaning,
+    args: &'a [Operand],
+    count: usize,
+) -> Cow<'a, [Operand]> {
+    let mut args = Cow::Borrowed(args);
+    let places: Vec<(usize, usize)> = (0..args.len())
+        .flat_map(|arg| (0..args[arg].0.len()).map(move |lane| (arg, lane)))
+        .collect();
+    for (position, (arg, lane)) in (0..).zip(places) {
+        let (bits, is_scalar) = (args[arg].0[lane].bits, args[arg].0.len() == 1);
+        let is_shared = || match meaning {
+            // A copy or a part of a plain undef is a plain undef.
+            Meaning::Bitcast => args[0].0.len() != count && !terms.is_bare_undef(bits),
+            Meaning::Lanes(sources) => {
+                sources.iter().filter(|&&at| at == Some(position)).count() > 1
+                    && !terms.is_bare_undef(bits)
+            }
+            Meaning::InsertElement => arg == 2,
+            Meaning::Checked(..) => true,
+            _ => is_scalar,
+        };
+        if terms.has_undef(bits) && is_shared() {
+            args.to_mut()[arg].0[lane].bits = terms.used_once(bits);
+        }
+    }
+    args
+}
+
 /// The result of an instruction that touches no memory, or `None` for any other.
 pub fn compute(
     machine: &mut impl Machine,
@@ -506,6 +552,11 @@ pub fn compute(
     big_endian: bool,
 ) -> Option<Lanes> {
     let count = result.lanes.len();
+    let args = &*if count > 1 {
+        with_shared_lanes(machine.terms(), &inst.meaning, args, count)
+    } else {
+        Cow::Borrowed(args)
+    };
     // A scalar operand serves every lane.
     let across = |lane: usize| -> SmallVec<[Lane; 3]> {
         args.iter().map(|(lanes, _)| lanes[lane % lanes.len()]).collect()

@@ -176,7 +176,11 @@ impl<'a> Memory<'a> {
             Kind::Apply(Symbol::Undef) => {
                 Lane { bits: self.terms.apply(Symbol::Undef, 8 * bytes, []), ..lane }
             }
-            _ => lane.derived(self.terms, self.terms.extract(lane.bits, 8 * low, 8 * bytes)),
+            _ => {
+                let (terms, part) = (self.terms, self.terms.extract(lane.bits, 8 * low, 8 * bytes));
+                let is_tied = terms.has_undef(part) && !terms.is_bare_undef(lane.bits);
+                lane.derived(terms, if is_tied { terms.used_once(part) } else { part })
+            }
         }
     }
 

@@ -43,6 +43,10 @@ impl Object {
         if let Storage::Stack { chain, .. } = self.storage { chain } else { 0 }
     }
 
+    pub fn is_code(&self) -> bool {
+        matches!(&self.storage, Storage::Global(global) if global.is_function)
+    }
+
     /// Whether it is part of the function's frame.
     pub fn is_on_stack(&self) -> bool {
         matches!(self.storage, Storage::Stack { .. } | Storage::Parameter(true))

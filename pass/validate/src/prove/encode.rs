@@ -138,6 +138,12 @@ impl<'a, D: Domain> Encoder<'a, D> {
         let (terms, memory, node) = (self.terms, self.memory, self.terms.node(term));
         let below = |a, b| terms.compare(Predicate::Ult, a, b);
         match (node.kind, &node.args[..]) {
+            // A function may have data before its entry.
+            (Kind::Outside, &[base, ..])
+                if memory.object(base).is_some_and(|object| object.is_code()) =>
+            {
+                None
+            }
             (Kind::Outside, &[base, address, length]) => {
                 let [start, end] = self.bounds(base, terms.width(address));
                 let (offset, size) = (terms.sub(address, start), terms.sub(end, start));

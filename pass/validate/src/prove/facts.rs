@@ -163,6 +163,12 @@ impl Prover<'_> {
                     self.add_fact(Fact {
                         never,
                         when: terms.cases.and(terms.cases_of(when), ahead.at.when),
+                        // A fact from after a call that may free memory keeps a time at which no context is.
+                        free: if terms.span(fact.free).1 <= ahead.header.0 {
+                            ahead.at.free
+                        } else {
+                            terms.constant(32, (ALWAYS - 1).into())
+                        },
                         ..ahead.at
                     });
                 }

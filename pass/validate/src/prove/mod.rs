@@ -16,8 +16,8 @@ use std::rc::Rc;
 use facts::Facts;
 pub use facts::{ALWAYS, Fact, Lookahead};
 pub use invariants::Induction;
+use pegopt_peg::Word;
 use pegopt_peg::model::Function;
-use pegopt_peg::{Op, Word};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -190,7 +190,7 @@ impl<'a> Prover<'a> {
             Context { unless, loads_agree: loads_agree && context.loads_agree, ..context.clone() };
         // The source may resolve its literal undefs as it likes, if that makes it no more poisonous.
         let is_free = source.undef != Term::FALSE
-            && (is_whole || self.is_bare_undef(source.bits))
+            && (is_whole || terms.is_bare_undef(source.bits))
             && source.poison == self.memory.resolve_undef(source.poison, 0);
         let resolved = |this: &mut Self, bits| {
             let chosen = this.memory.resolve_undef(source.bits, bits);
@@ -200,24 +200,6 @@ impl<'a> Prover<'a> {
             || (is_free && (resolved(self, 0) || resolved(self, u128::MAX))))
             && (source.poison == target.poison || self.never(target.poison, &context))
             && self.same_base(source, target, &context)
-    }
-
-    /// Whether each bit is an undef's own, or else is the same whatever the undefs are.
-    fn is_bare_undef(&self, bits: Term) -> bool {
-        let (terms, node) = (self.terms, self.terms.node(bits));
-        terms.budget.spend(1);
-        let is_fixed = |term: Term| !terms.has_undef(term);
-        match node.kind {
-            Kind::Apply(Symbol::Undef) => true,
-            _ if is_fixed(bits) => true,
-            Kind::Choice => {
-                node.args[1..].iter().all(|&arm| self.is_bare_undef(arm)) && is_fixed(node.args[0])
-            }
-            Kind::Op(Op::Trunc | Op::Zext | Op::Lshr) => {
-                self.is_bare_undef(node.args[0]) && node.args[1..].iter().all(|&arg| is_fixed(arg))
-            }
-            _ => false,
-        }
     }
 
     /// Whether the target's bytes may stand for those of an integer. Loaded as a pointer, the source's may access

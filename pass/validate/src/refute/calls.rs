@@ -1,11 +1,12 @@
 //! Calls in the interpreter. The callee is made up, and does only what every contract in sight allows.
 
-use pegopt_peg::model::{Attributes, Call, Layout, MISMATCHED, Uses};
+use pegopt_peg::model::{Attributes, Call, Contract, Inst, Layout, MISMATCHED, Meaning, Uses};
 
 use super::library::is_modelled;
 use super::machine::{Event, Interpreter};
 use super::world::Owner;
 use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes};
+use crate::pointers::{Captures, Components};
 use crate::term::Term;
 use crate::walk::prepare::has_bundles;
 
@@ -23,6 +24,22 @@ pub fn is_special(promise: &str) -> bool {
     promise.starts_with('!') || promise.starts_with("alloc") || promise == "nocreateundeforpoison"
 }
 
+/// Whether a callee's behaviour may depend on all the bits of an argument.
+pub fn sees_address(contract: &Contract, index: usize) -> bool {
+    let captures = contract.params.get(index).map_or(Captures::ALL, Captures::of);
+    captures.other.contains(Components::ADDRESS)
+}
+
+/// Whether a made-up callee could do something under one contract that it could not under another.
+fn allows_more(contract: &Contract, other: &Contract) -> bool {
+    let uses = |of: &Contract| [of.argument_memory, of.hidden_memory, of.other_memory];
+    let is_freer = |(own, other): (&Attributes, &Attributes)| {
+        !other.uses.contains(own.uses) || (other.returned && !own.returned)
+    };
+    uses(contract).into_iter().zip(uses(other)).any(|(own, other)| !other.contains(own))
+        || contract.params.iter().zip(&other.params).any(is_freer)
+}
+
 impl<'a> Interpreter<'a, '_, '_> {
     pub fn call(
         &mut self,
@@ -36,13 +53,19 @@ impl<'a> Interpreter<'a, '_, '_> {
             is_understood(&Attributes { returned: false, ..param.clone() })
                 && !(param.noalias && args.len() > 2)
         };
+        let is_mismatched = contract.abi.iter().any(|text| text.starts_with(MISMATCHED));
+        if self.run.is_source && is_mismatched {
+            return None;
+        }
         ((!call.is_known || is_modelled(call))
             && !has_bundles(contract)
-            && !(self.run.is_source && contract.abi.iter().any(|text| text.starts_with(MISMATCHED)))
             && !contract.promises.iter().any(|promise| is_special(promise))
             && contract.params.iter().all(understood)
             && is_understood(&contract.result))
         .then_some(())?;
+        // One callee must behave alike for both, so the target's may not use a freedom that the source's call denies it.
+        let is_freer = |other: &Inst| matches!(&other.meaning, Meaning::Call(other) if other.name == call.name && allows_more(contract, &other.contract));
+        (self.run.is_source || !self.world.source.insts.iter().any(is_freer)).then_some(())?;
         for ((lanes, _), attributes) in args.iter_mut().zip(&contract.params) {
             *lanes = apply_attributes(self, attributes, lanes.clone());
             attributes.byval.inspect(|&bytes| self.dereferenceable(lanes[0], bytes, Term::TRUE));
@@ -81,7 +104,13 @@ impl<'a> Interpreter<'a, '_, '_> {
             ),
             false => (
                 format!("@{}", call.name.as_deref().unwrap_or("?")),
-                lanes.iter().map(|lane| lane.bits).collect(),
+                (0..)
+                    .zip(&args)
+                    .flat_map(|(index, (lanes, _))| {
+                        lanes.iter().filter(move |_| sees_address(contract, index))
+                    })
+                    .map(|lane| lane.bits)
+                    .collect(),
             ),
         };
         let result = returned.map(|index| args[index].0.clone());

@@ -2,6 +2,7 @@
 
 use pegopt_peg::model::{Attributes, Scalar, Uses};
 
+use super::calls::sees_address;
 use super::machine::{Event, Run, Stop};
 use super::world::{Owner, World};
 use crate::meaning::{Lane, is_nan};
@@ -20,7 +21,10 @@ fn differs(world: &World, source: Lane, target: Lane, scalar: Scalar) -> bool {
         _ if source.undef == Term::LITERAL_UNDEF => false,
         (Some((_, Owner::Frame { .. })), _) | (_, Some((_, Owner::Frame { .. }))) => false,
         (Some((_, Owner::Global(a))), Some((_, Owner::Global(b))))
-            if a != b && (a.may_merge || b.may_merge) =>
+            if a != b
+                && (a.may_merge
+                    || b.may_merge
+                    || (a.is_local && b.is_local && world.options.interprocedural)) =>
         {
             false
         }
@@ -127,7 +131,15 @@ fn event_difference(world: &mut World, source: &Event, target: &Event) -> Option
             && (0..ours.len())
                 .any(|lane| differs(world, ours[lane], theirs[lane], layout.lanes[lane].0))
         {
-            return Some(contrast(world));
+            // A callee that may neither look at a pointer nor write through it may be unable to tell two apart.
+            let can_tell = source.call.is_none_or(|call| {
+                let writes = |param: &Attributes| {
+                    (param.uses & call.contract.argument_memory).contains(Uses::WRITE)
+                };
+                sees_address(&call.contract, index)
+                    || call.contract.params.get(index).is_some_and(writes)
+            });
+            return Some(if can_tell { contrast(world) } else { String::new() });
         }
     }
     let (byte, definite) = (Scalar::Int(8), Attributes { noundef: true, ..Attributes::default() });

@@ -7,7 +7,7 @@ use pegopt_peg::{Block, Def, Op, Value};
 use super::memory::Heap;
 use super::world::{Owner, World};
 use crate::meaning::{self, Lane, Lanes, Machine, Operand};
-use crate::term::{Cases, Symbol, Term, Terms};
+use crate::term::{Cases, Kind, Symbol, Term, Terms};
 use crate::walk::prepare::{cycles, starts_dead};
 
 /// A call that the world can see, or the return.
@@ -134,10 +134,11 @@ impl Machine for Interpreter<'_, '_, '_> {
             return lane;
         }
         let Some(choices) = self.choices else {
-            if lane.poison != Term::TRUE && lane.undef != Term::LITERAL_UNDEF {
+            let resolved = self.resolve(lane, scalar);
+            if resolved.is_none() {
                 self.run.stop.get_or_insert(Stop::Unclear);
             }
-            return self.pick(scalar);
+            return resolved.unwrap_or(lane);
         };
         if scalar == Scalar::Int(1) {
             self.changes += 1;
@@ -175,7 +176,22 @@ impl<'a> Interpreter<'a, '_, '_> {
         }
     }
 
-    /// What the target makes of an undef or a frozen poison.
+    /// What the target makes of poison, or of a value with literal undefs in it, when it freezes that.
+    fn resolve(&mut self, lane: Lane, scalar: Scalar) -> Option<Lane> {
+        let terms = self.world.terms;
+        if lane.poison == Term::TRUE || terms.kind(lane.bits) == Kind::Apply(Symbol::Undef) {
+            return Some(self.pick(scalar));
+        }
+        let undefs = terms.number(self.pick(Scalar::Int(128)).bits)?;
+        let bits = self.world.memory.resolve_undef(lane.bits, undefs);
+        (lane.poison == Term::FALSE && terms.word(bits).is_some()).then_some(Lane {
+            bits,
+            undef: Term::FALSE,
+            ..lane
+        })
+    }
+
+    /// Any value, as the target's choice.
     fn pick(&mut self, scalar: Scalar) -> Lane {
         let bits = if matches!(scalar, Scalar::Ptr(_)) {
             0
@@ -305,7 +321,10 @@ impl<'a> Interpreter<'a, '_, '_> {
                 .zip(&layout.lanes)
                 .filter(|(lane, _)| lane.undef == Term::LITERAL_UNDEF)
             {
-                *lane = self.pick(scalar);
+                *lane = self
+                    .resolve(*lane, scalar)
+                    .filter(|_| lane.poison == Term::FALSE)
+                    .unwrap_or(*lane);
             }
         }
         let layout = function.layout(def.ty);

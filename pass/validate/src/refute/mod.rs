@@ -15,7 +15,8 @@ use std::fmt;
 use std::rc::Rc;
 
 use machine::Run;
-use pegopt_peg::model::Function;
+use pegopt_peg::model::{Constant, Function};
+use rustc_hash::FxHashSet;
 use world::World;
 
 use crate::Options;
@@ -59,7 +60,20 @@ impl fmt::Display for Counterexample {
     }
 }
 
+/// Whether a global with local linkage may have another name in the target's module.
+fn may_be_renamed(sides: [&Function; 2]) -> bool {
+    let [ours, theirs] = sides.map(|side| {
+        let names = side.symbols.iter().flatten().filter_map(|lane| match lane {
+            Constant::Address(global, _) if global.is_local => Some(&global.name),
+            _ => None,
+        });
+        names.collect::<FxHashSet<_>>()
+    });
+    !ours.is_subset(&theirs) && !theirs.is_subset(&ours)
+}
+
 pub fn search(sides: [&Function; 2], hints: &[Hint], options: Options) -> Option<Counterexample> {
+    (!(options.interprocedural && may_be_renamed(sides))).then_some(())?;
     let terms = Terms::new(Rc::new(Budget::new(STEPS)));
     terms.null_is_valid.set(sides[0].null_is_valid || sides[1].null_is_valid);
     let memory = Memory::new(&terms, sides[0].big_endian, false);

@@ -77,6 +77,7 @@ pub struct World<'a> {
     pub memory: &'a Memory<'a>,
     pub terms: &'a Terms,
     pub options: Options,
+    pub source: &'a Function,
     pool: &'a Pool,
     pub rng: Rng,
     /// Whether objects may be small, misaligned or read-only, and values poison.
@@ -100,7 +101,7 @@ impl<'a> World<'a> {
     /// `None` if the function has promises whose breach the interpreter would not see.
     pub fn new(
         memory: &'a Memory<'a>,
-        function: &Function,
+        function: &'a Function,
         pool: &'a Pool,
         hint: Option<&Hint>,
         seed: u64,
@@ -114,6 +115,7 @@ impl<'a> World<'a> {
             memory,
             terms,
             options,
+            source: function,
             pool,
             rng,
             is_hostile,

@@ -260,6 +260,31 @@ impl Terms {
         self.entries.borrow()[term.0 as usize].has_undef
     }
 
+    /// Whether each bit of a term is a literal undef's own, or else is the same whatever the literal undefs are.
+    pub fn is_bare_undef(&self, term: Term) -> bool {
+        let node = self.node(term);
+        self.budget.spend(1);
+        match node.kind {
+            Kind::Apply(Symbol::Undef) => true,
+            _ if !self.has_undef(term) => true,
+            Kind::Choice => {
+                node.args[1..].iter().all(|&arm| self.is_bare_undef(arm))
+                    && !self.has_undef(node.args[0])
+            }
+            Kind::Op(Op::Trunc | Op::Zext | Op::Lshr) => {
+                self.is_bare_undef(node.args[0])
+                    && !node.args[1..].iter().any(|&arg| self.has_undef(arg))
+            }
+            _ => false,
+        }
+    }
+
+    /// Bits that several lanes or bytes take from one use. All literal undefs of a width are one term, which a proof may
+    /// resolve anew wherever it meets it, so any that went into these bits are hidden from that.
+    pub fn used_once(&self, bits: Term) -> Term {
+        if self.has_undef(bits) { self.named("one use", self.width(bits), [bits]) } else { bits }
+    }
+
     pub fn word(&self, term: Term) -> Option<Word> {
         match self.kind(term) {
             Kind::Const(bits) => Some(Word::new(self.width(term), bits)),

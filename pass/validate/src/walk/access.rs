@@ -11,7 +11,7 @@ use crate::meaning::{
     Lane, Lanes, Machine, Operand, across_lanes, apply_attributes, misaligned, varying,
 };
 use crate::memory::{Area, Object, Storage};
-use crate::term::{Content, Symbol, Tag, Term};
+use crate::term::{Content, Kind, Symbol, Tag, Term};
 
 impl Walker<'_, '_> {
     /// A condition on the object of a base, for each one that a choice is between.
@@ -239,7 +239,13 @@ impl Walker<'_, '_> {
             Meaning::Fill(access) => {
                 let length = self.length(first(2), first(0));
                 let area = self.checked(first(0), length, access, Uses::WRITE);
-                self.write(area, Content::Fill, &first(1).parts());
+                // All the bytes come from one use, unlike those of as many stores.
+                let mut byte = first(1);
+                if byte.undef != Term::FALSE && terms.kind(byte.bits) != Kind::Apply(Symbol::Undef)
+                {
+                    byte.bits = terms.named("fill of undefs", 8, [byte.bits]);
+                }
+                self.write(area, Content::Fill, &byte.parts());
             }
             Meaning::Copy([to, from], may_overlap) => {
                 let lengths = [0, 1].map(|pointer| self.length(first(2), first(pointer)));

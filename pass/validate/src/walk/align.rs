@@ -7,7 +7,7 @@ use pegopt_peg::{Op, Predicate};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Walker;
-use super::record::{Decision, Visit};
+use super::record::{Decision, Freeze, Visit};
 use crate::meaning::{Lane, Machine, varying};
 use crate::memory::Area;
 use crate::prove::Context;
@@ -27,6 +27,8 @@ pub(super) struct Adopted {
     subjects: FxHashMap<Term, Vec<(Term, Cases)>>,
     /// The source's freezes whose choice is taken.
     pub freezes: FxHashSet<usize>,
+    /// For the step of such a freeze, that of the target's which took it.
+    freezers: FxHashMap<usize, usize>,
     /// For the tags of the source's other choices, the cases in which they are taken.
     pub choices: FxHashMap<usize, Cases>,
 }
@@ -440,11 +442,15 @@ impl Walker<'_, '_> {
             .filter(|_| !matches!(self.role, super::Role::Source { .. }))
             .collect::<Vec<_>>()
         {
-            let (operand, frozen, reach, time) = self.record.freezes[index];
+            let Freeze { operand, frozen, reach, time, step } = self.record.freezes[index];
+            // Lanes that may vary together are frozen together.
+            let is_whole = operand.undef == Term::FALSE
+                || self.adopted.freezers.get(&step).is_none_or(|&by| by == self.progress);
             // A freeze in a loop chooses anew in each iteration.
             let is_as_often =
                 self.partners.last().is_none_or(|&cut| self.record.cuts[cut].time < time);
             let is_free = is_as_often
+                && is_whole
                 && !self.adopted.freezes.contains(&index)
                 && sets.meet(reach, context.care);
             let fits = self.terms.width(operand.bits) == scalar.width()
@@ -454,6 +460,7 @@ impl Walker<'_, '_> {
                 && self.prover.quickly(|prover| prover.refines(operand, lane, &context))
             {
                 self.adopted.freezes.insert(index);
+                self.adopted.freezers.insert(step, self.progress);
                 return Some(frozen);
             }
         }

@@ -24,6 +24,11 @@ struct Footprint {
     captures: bool,
 }
 
+/// How a call may use what an argument points to. For `byval`, the call itself reads it to make the copy.
+fn argument_uses(contract: &Contract, param: &Attributes) -> Uses {
+    if param.byval.is_some() { Uses::READ } else { param.uses & contract.argument_memory }
+}
+
 impl Walker<'_, '_> {
     fn footprint(&self, contract: &Contract, args: &[Lanes]) -> Footprint {
         let (memory, plain) = (self.memory, Attributes::default());
@@ -33,15 +38,9 @@ impl Walker<'_, '_> {
         let mut writable = before;
         for (index, lanes) in args.iter().enumerate() {
             let attributes = contract.params.get(index).unwrap_or(&plain);
-            let uses = if attributes.byval.is_some() {
-                Uses::READ
-            } else {
-                attributes.uses & contract.argument_memory
-            };
+            let uses = argument_uses(contract, attributes);
             for lane in lanes.iter().filter(|lane| lane.base != Term::NO_BASE) {
-                let is_code = memory.object(lane.base).is_some_and(
-                    |object| matches!(&object.storage, Storage::Global(g) if g.is_function),
-                );
+                let is_code = memory.object(lane.base).is_some_and(|object| object.is_code());
                 seen.extend((!uses.is_empty() && !is_code).then_some(Area::whole(lane.base)));
                 if uses.contains(Uses::WRITE) && !is_code {
                     clobber.areas.push(Area::whole(lane.base));
@@ -100,7 +99,7 @@ impl Walker<'_, '_> {
             && contract.promises.iter().any(|p| p.starts_with("allockind(\"alloc"));
         let bits: Vec<Term> = args.iter().flatten().map(|lane| lane.bits).collect();
         let result = match self.library_result(call, &args, layout) {
-            _ if self.is_last(value) => self.event(value, call, args, layout),
+            _ if self.side.ends_block(value) => self.event(value, call, args, layout),
             Some(result) => {
                 if call.is_tail && self.shows_stack(&self.footprint(contract, &args).seen) {
                     let bases = args.iter().flatten().map(|lane| lane.base).take(args.len() - 1);
@@ -118,7 +117,7 @@ impl Walker<'_, '_> {
             None => self.event(value, call, args, layout),
         };
         let mut ways = Vec::new();
-        if self.is_last(value) {
+        if self.side.ends_block(value) {
             let choice = terms.named("target taken", 32, [self.state.last]);
             ways = (0..targets as u128)
                 .map(|index| {
@@ -168,9 +167,7 @@ impl Walker<'_, '_> {
         for (lanes, attributes) in args.iter().zip(&contract.params) {
             for (lane, usage) in
                 lanes.iter().filter(|lane| lane.base != Term::NO_BASE).flat_map(|lane| {
-                    (attributes.uses & contract.argument_memory)
-                        .iter()
-                        .map(move |usage| (lane, usage))
+                    argument_uses(contract, attributes).iter().map(move |usage| (lane, usage))
                 })
             {
                 let is_constant = self.memory.object(lane.base).is_some_and(|object| matches!(&object.storage, Storage::Global(global) if global.is_constant));
@@ -195,7 +192,7 @@ impl Walker<'_, '_> {
     fn event(&mut self, value: Value, call: &Call, args: Vec<Lanes>, layout: &Layout) -> Lanes {
         let (sets, cases, before) =
             (&self.terms.cases, self.library_cases(call, &args), self.state.clone());
-        let key = self.repeatable(call, &args).filter(|_| !self.is_last(value));
+        let key = self.repeatable(call, &args).filter(|_| !self.side.ends_block(value));
         let earlier = key
             .and_then(|key| self.repeated.get(&key))
             .filter(|(reach, _)| sets.implies(before.reach, *reach));
@@ -250,10 +247,6 @@ impl Walker<'_, '_> {
         self.quiet.get(&self.state.last).copied().unwrap_or(self.state.last)
     }
 
-    fn is_last(&self, value: Value) -> bool {
-        self.side.function.cfg.blocks[self.at.0].exit() == value
-    }
-
     /// A function of the arguments, of the memory that the call can read, and of the callee's choices.
     fn pure_call(&mut self, call: &Call, args: &[Lanes], layout: &Layout) -> Lanes {
         let (terms, memory, contract) = (self.terms, self.memory, &call.contract);
@@ -277,10 +270,12 @@ impl Walker<'_, '_> {
                     .map(move |promise| format!("{promise} of {index}"))
             })
             .collect();
-        let may_break = |text: &&String| text.starts_with('!') || !contract.has("speculatable");
+        // A new read may break a promise of the function, however safe the callee is.
+        let is_speculatable = contract.has("speculatable") && seen.is_empty();
+        let may_break = |text: &&String| text.starts_with('!') || !is_speculatable;
         promises.extend(contract.promises.iter().filter(may_break).cloned());
         promises.extend(
-            (!contract.has("speculatable"))
+            (!is_speculatable)
                 .then(|| format!("{:?}", (contract.argument_memory, contract.other_memory))),
         );
         promises.extend(
@@ -425,6 +420,19 @@ impl Walker<'_, '_> {
             let promise = new_promise_in(&other.contract, &call.contract, true)
                 .or(adds_tail.then(|| "tail".into()))
                 .or(adds_math.then(|| "fast-math".into()));
+            // The walk follows no exception out of a plain call, so the source has no way that a handler could match.
+            let is_plain =
+                matches!(event.action, Action::Call { call, .. } if !source.ends_block(call));
+            if is_plain
+                && !other.contract.has("nounwind")
+                && self.at.1.is_some_and(|value| self.side.ends_block(value))
+            {
+                self.owe(
+                    false,
+                    &context,
+                    format_args!("the call may catch an exception that the source lets out"),
+                );
+            }
             if let Some(promise) = promise {
                 self.owe(
                     false,

@@ -108,7 +108,7 @@ impl Walker<'_, '_> {
     fn settle_freeze(&mut self, source: Lane, target: Lane, context: &Context) -> bool {
         let terms = self.terms;
         let open = |&index: &usize| {
-            self.record.freezes[index].1 == source && !self.adopted.freezes.contains(&index)
+            self.record.freezes[index].frozen == source && !self.adopted.freezes.contains(&index)
         };
         let Some(index) = (0..self.record.freezes.len()).find(open) else { return false };
         // Nothing may have depended on the choice so far, so it is the last event that makes it.
@@ -127,7 +127,7 @@ impl Walker<'_, '_> {
         let settled = is_last
             && untouched
             && is_steady
-            && self.prover.refines(self.record.freezes[index].0, target, context);
+            && self.prover.refines(self.record.freezes[index].operand, target, context);
         self.adopted.freezes.extend(settled.then_some(index));
         settled
     }
@@ -180,12 +180,16 @@ impl Walker<'_, '_> {
         if contract.has("noreturn") {
             self.undefined(Term::TRUE, "a function that is `noreturn` may return");
         }
-        let dangles =
-            |lane: &Lane| memory.object(lane.base).is_some_and(|object| object.is_on_stack());
-        if contract.result.dereferenceable.max(contract.result.dereferenceable_or_null) > 0
-            && result.iter().any(dangles)
-        {
-            self.undefined(Term::TRUE, "the result is not dereferenceable once the frame is gone");
+        if contract.result.dereferenceable.max(contract.result.dereferenceable_or_null) > 0 {
+            let dangles = |base| {
+                terms.constant(
+                    1,
+                    memory.object(base).is_some_and(|object| object.is_on_stack()).into(),
+                )
+            };
+            let dangles =
+                terms.any(result.iter().map(|lane| self.per_base(lane.base, 4, &dangles)));
+            self.undefined(dangles, "the result is not dereferenceable once the frame is gone");
         }
         if self.state.reach == Cases::NONE {
             return;

@@ -1,10 +1,11 @@
 //! What the C standard says of some library functions, beyond their attributes.
 
 use pegopt_peg::Op;
-use pegopt_peg::model::{Call, Layout, Scalar};
+use pegopt_peg::model::{Call, Layout, Scalar, Uses};
 
 use super::Walker;
 use crate::meaning::{Lane, Lanes, Machine};
+use crate::memory::Area;
 use crate::term::{Cases, Tag, Term};
 
 /// Functions with the arguments that they always read or write a byte through, unless the argument that
@@ -63,6 +64,16 @@ impl Walker<'_, '_> {
                 terms.resize(count, terms.width(pointer.bits), false)
             });
             self.require_valid(pointer, length, when);
+            // These two are not held to a call of the source, so their reads are checked as loads are.
+            if count.is_some() {
+                let area = Area {
+                    base: pointer.base,
+                    range: Some((pointer.bits, length)),
+                    tag: Tag::NONE,
+                };
+                self.require_allowed(area, Uses::READ, when);
+                self.require_precedent(area, Uses::READ, when);
+            }
         }
     }
 
@@ -131,7 +142,7 @@ impl Walker<'_, '_> {
                     return Some(Lane::constant(terms, Scalar::Int(width), 0));
                 }
                 let length = terms.resize(count.bits, terms.width(first.bits), false);
-                let seen = [first, second].map(|at| crate::memory::Area {
+                let seen = [first, second].map(|at| Area {
                     base: at.base,
                     range: Some((at.bits, length)),
                     tag: Tag::NONE,

@@ -195,7 +195,10 @@ impl Walker<'_, '_> {
         );
         for &value in variables {
             let lanes: Lanes = rest.by_ref().take(self.values[value].len()).collect();
-            self.define(value, if lanes == self.values[value] { lanes } else { tied(terms, lanes) });
+            self.define(
+                value,
+                if lanes == self.values[value] { lanes } else { tied(terms, lanes) },
+            );
         }
         let escaped =
             entry.chains.iter().fold(plan.escaped, |all, &chain| all | memory.escaped(chain));

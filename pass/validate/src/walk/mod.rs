@@ -286,7 +286,8 @@ impl Machine for Walker<'_, '_> {
             Lane { poison: Term::FALSE, undef: Term::FALSE, ..lane },
         );
         if self.is_source() {
-            self.record.freezes.push((lane, frozen, self.state.reach, time));
+            let (reach, step) = (self.state.reach, self.progress);
+            self.record.freezes.push(record::Freeze { operand: lane, frozen, reach, time, step });
         }
         frozen
     }

@@ -13,6 +13,7 @@ use pegopt_peg::model::{Access, Attributes, Uses};
 use super::Walker;
 use crate::meaning::{Lane, Machine};
 use crate::memory::{Area, Object, Storage};
+use crate::prove::ALWAYS;
 use crate::term::{Kind, Part, Symbol, Tag, Term};
 
 impl Walker<'_, '_> {
@@ -222,11 +223,14 @@ impl Walker<'_, '_> {
         let weaker =
             tag.filter(|_| self.is_source()).map_or(Vec::new(), |tag| memory.weaker_tags(tag));
         let types = tag.into_iter().chain(weaker).map(|tag| (format!("not of type {tag}"), None));
-        // An alias scope that is declared in a loop starts anew each time, and its declaration is an event.
+        // An alias scope that is declared in a loop starts anew each time, and its declaration is an event. A term of
+        // the latest time there is keeps a fact about one iteration from being carried to another.
         let others = access.promises.iter().map(|promise| {
             let is_scope = promise.starts_with("!alias.scope") || promise.starts_with("!noalias ");
-            let time = (is_scope && (self.source.repeats_scopes || self.target.repeats_scopes))
-                .then_some(self.state.last);
+            let iteration = Symbol::Input { time: ALWAYS, index: 0, part: Part::Bits };
+            let is_repeated =
+                is_scope && (self.source.repeats_scopes || self.target.repeats_scopes);
+            let time = is_repeated.then(|| terms.apply(iteration, 32, [self.state.last]));
             (
                 format!("breaks {promise}"),
                 time.or(promise.starts_with("!invariant.load").then_some(area.base)),

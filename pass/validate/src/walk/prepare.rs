@@ -204,6 +204,13 @@ impl<'a> Prepared<'a> {
         self.inst(value).map(|inst| &inst.meaning)
     }
 
+    /// Whether an instruction is the last of its block.
+    pub fn ends_block(&self, value: Value) -> bool {
+        self.scaffold
+            .place(value)
+            .is_some_and(|place| self.function.cfg.blocks[place.block].exit() == value)
+    }
+
     /// How many values have a label.
     pub fn count(&self, label: u64) -> u32 {
         self.counts.get(&label).copied().unwrap_or(0)

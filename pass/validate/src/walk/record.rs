@@ -75,6 +75,17 @@ pub struct Visit {
     pub loaded: Option<Lane>,
 }
 
+/// One lane of a freeze.
+#[derive(Clone, Copy)]
+pub struct Freeze {
+    pub operand: Lane,
+    pub frozen: Lane,
+    pub reach: Cases,
+    pub time: u32,
+    /// The number of the instruction among those that were walked, which its lanes share.
+    pub step: usize,
+}
+
 #[derive(Default)]
 pub struct Record {
     pub events: Vec<Event>,
@@ -92,8 +103,7 @@ pub struct Record {
     /// The numbers in `values` of those with the same bits.
     bits: FxHashMap<Term, Vec<usize>>,
     by_samples: Option<FxHashMap<(u32, Values), Vec<Term>>>,
-    /// Each freeze's operand and result, the cases in which it runs, and its time.
-    pub freezes: Vec<(Lane, Lane, Cases, u32)>,
+    pub freezes: Vec<Freeze>,
     pub choices: Choices,
     /// The unknown results of operations whose operands share undefs.
     pub spread: FxHashSet<Term>,
