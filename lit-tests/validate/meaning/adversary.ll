@@ -202,3 +202,62 @@ join:
   %r = phi nnan nsz float [ %x, %a ], [ 1.0, %0 ]
   ret float %r
 }
+
+; Lanes that are made from one undef are equal here, and those of a literal `undef` need not be.
+define <2 x i8> @equal_lanes() {
+  %wide = zext i8 undef to i16
+  %twice = mul i16 %wide, 257
+  %v = bitcast i16 %twice to <2 x i8>
+  ret <2 x i8> %v
+}
+
+define <2 x i8> @equal_lanes.unproved() {
+  ret <2 x i8> undef
+}
+
+define <2 x i8> @frozen_together(i8 %x) {
+  %wide = zext i8 %x to i16
+  %twice = mul i16 %wide, 257
+  %v = bitcast i16 %twice to <2 x i8>
+  %f = freeze <2 x i8> %v
+  ret <2 x i8> %f
+}
+
+define <2 x i8> @frozen_together.unproved(i8 %x) {
+  %wide = zext i8 %x to i16
+  %twice = mul i16 %wide, 257
+  %v = bitcast i16 %twice to <2 x i8>
+  %a = extractelement <2 x i8> %v, i32 0
+  %b = extractelement <2 x i8> %v, i32 1
+  %first = freeze i8 %a
+  %second = freeze i8 %b
+  %half = insertelement <2 x i8> poison, i8 %first, i32 0
+  %both = insertelement <2 x i8> %half, i8 %second, i32 1
+  ret <2 x i8> %both
+}
+
+define void @one_byte_value(ptr %p, i8 %x) {
+  call void @llvm.memset.p0.i64(ptr %p, i8 %x, i64 2, i1 false)
+  ret void
+}
+
+define void @one_byte_value.unproved(ptr %p, i8 %x) {
+  store i8 %x, ptr %p
+  %q = getelementptr i8, ptr %p, i64 1
+  store i8 %x, ptr %q
+  ret void
+}
+
+; `freeze` chooses only the bits that are undef.
+define i16 @low_byte() {
+  ret i16 1
+}
+
+define i16 @low_byte.unrefuted() {
+  %p = alloca i16
+  store i8 1, ptr %p
+  %v = load i16, ptr %p
+  %f = freeze i16 %v
+  %low = and i16 %f, 255
+  ret i16 %low
+}

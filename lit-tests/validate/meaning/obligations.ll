@@ -145,3 +145,55 @@ define i32 @circular.unproved(i32 %x) speculatable nounwind willreturn memory(no
 !2 = !{!"other", !0, i64 0}
 !3 = !{!1, !1, i64 0}
 !4 = !{!2, !2, i64 0}
+
+; Poison may be refined to the address, but not where that breaks a promise.
+define i64 @in_place_of_poison(ptr captures(none) %p) {
+  %address = ptrtoint ptr %p to i64
+  ret i64 poison
+}
+
+define i64 @in_place_of_poison.unproved(ptr captures(none) %p) {
+  %address = ptrtoint ptr %p to i64
+  ret i64 %address
+}
+
+; The copy for `byval` is a read by the caller.
+declare i32 @by_value(ptr byval(i32)) memory(none) nounwind willreturn
+
+define i32 @copied(ptr %p) {
+  %r = call i32 @by_value(ptr byval(i32) %p)
+  ret i32 %r
+}
+
+define i32 @copied.unproved(ptr readnone %p) {
+  %r = call i32 @by_value(ptr byval(i32) %p)
+  ret i32 %r
+}
+
+define ptr @dangling(i1 noundef %c) {
+  %local = alloca i32
+  %r = select i1 %c, ptr %local, ptr @g
+  ret ptr %r
+}
+
+define dereferenceable(4) ptr @dangling.unproved(i1 noundef %c) {
+  %local = alloca i32
+  %r = select i1 %c, ptr %local, ptr @g
+  ret ptr %r
+}
+
+; A store that nothing reads still breaks a promise that the bytes do not change.
+define void @invariant() {
+  %p = alloca i32
+  store i32 1, ptr %p
+  call ptr @llvm.invariant.start.p0(i64 4, ptr %p)
+  ret void
+}
+
+define void @invariant.unproved() {
+  %p = alloca i32
+  store i32 1, ptr %p
+  call ptr @llvm.invariant.start.p0(i64 4, ptr %p)
+  store i32 2, ptr %p
+  ret void
+}
