@@ -51,7 +51,7 @@ bool pegopt_has_body(const Function *F) {
 Function *pegopt_library_twin(const Value *V, Module **Scratch) {
   auto *Call = dyn_cast<CallBase>(V);
   const Function *Callee = Call ? Call->getCalledFunction() : cast<Function>(V);
-  if (!Callee || pegopt_has_body(Callee))
+  if (!Callee || pegopt_has_body(Callee) || Callee->hasExternalWeakLinkage())
     return nullptr;
   TargetLibraryInfo Info = libraryInfo(Call ? *Call->getFunction() : *Callee);
   LibFunc Which;
@@ -136,7 +136,14 @@ unsigned pegopt_fast_math(const Instruction *I) {
 bool pegopt_static_size(const AllocaInst *Alloca, uint64_t *Bytes) {
   std::optional<TypeSize> Size = Alloca->getAllocationSize(Alloca->getDataLayout());
   *Bytes = Size ? Size->getKnownMinValue() : 0;
-  return Size && Size->isFixed() && Alloca->isStaticAlloca() && !Alloca->isSwiftError() && Alloca->getAddressSpace() == 0;
+  // `llvm.stackrestore` frees whatever comes after the `llvm.stacksave`, even in the entry block.
+  auto IsEarlier = [&](const User *U) {
+    auto *Call = dyn_cast<Instruction>(U);
+    return Call && Call->getParent() == Alloca->getParent() && Call->comesBefore(Alloca);
+  };
+  const Function *Save = Alloca->getModule()->getFunction("llvm.stacksave.p0");
+  return Size && Size->isFixed() && Alloca->isStaticAlloca() && !Alloca->isSwiftError() && Alloca->getAddressSpace() == 0 &&
+         !(Save && any_of(Save->users(), IsEarlier));
 }
 
 unsigned pegopt_label_number(const BasicBlock *Block) {

@@ -224,6 +224,9 @@ pub const STARTS_DEAD: &str = "starts dead";
 /// [nothing](Meaning::Nothing) makes it of its result, just before the loop goes round.
 pub const PARALLEL_LOOP: &str = "!llvm.loop.parallel_accesses";
 
+/// The promise of an access that is `!noalias` with one of its own scopes, so that a copy of it would conflict with it.
+pub const CONFLICTS_WITH_ITSELF: &str = "!noalias with itself";
+
 /// Marks, among a call's conventions, one that can tell its function's frame from another, or point into it.
 pub const USES_FRAME: &str = "uses the frame";
 

@@ -73,7 +73,7 @@ pub fn prove(
     let mut search = Search {
         sides,
         frames,
-        prover: Prover::new(&memory, source, explain),
+        prover: Prover::new(&memory, [source, target], explain),
         spreading,
         met_undef: false,
         could_share: false,

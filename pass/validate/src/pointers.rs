@@ -6,7 +6,7 @@
 
 use cranelift_entity::SecondaryMap;
 use pegopt_peg::model::{Attributes, Constant, Function, Meaning};
-use pegopt_peg::{Op, Value};
+use pegopt_peg::{Op, Predicate, Value};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -48,6 +48,11 @@ impl Captures {
             Captures { result: all.result & parse(result), other: all.other & parse(other) }
         })
     }
+}
+
+/// Whether a parameter has the attribute `initializes`.
+pub fn initializes(param: &Attributes) -> bool {
+    param.promises.iter().any(|promise| promise.starts_with("initializes"))
 }
 
 /// The uses of a pointer and of those that are based on it.
@@ -98,6 +103,37 @@ fn passes_on(function: &Function, user: Value, index: usize) -> bool {
     }
 }
 
+/// Of the values that may be based on a pointer, those that stay within its object. With `allows_others`, they may
+/// also be chosen between it and pointers that have nothing to do with it.
+fn within_object(
+    function: &Function,
+    users: &Users,
+    pointer: Value,
+    based: &FxHashSet<Value>,
+    allows_others: bool,
+) -> FxHashSet<Value> {
+    let is_plain = |value: Value| {
+        let args = &function.cfg.values[value].args;
+        let are_based =
+            |args: &[Value]| allows_others || args.iter().all(|arg| based.contains(arg));
+        match inst(function, value).map(|inst| &inst.meaning) {
+            None => are_based(args),
+            Some(Meaning::Integer(Op::Phi, _)) => are_based(&args[1..]),
+            Some(&Meaning::Gep { inbounds, .. }) => inbounds && !function.null_is_valid,
+            _ => false,
+        }
+    };
+    let mut pending: Vec<Value> =
+        based.iter().copied().filter(|&value| value != pointer && !is_plain(value)).collect();
+    let mut kept = based.clone();
+    while let Some(value) = pending.pop() {
+        if kept.remove(&value) {
+            pending.extend(&users[value]);
+        }
+    }
+    kept
+}
+
 pub fn flow(function: &Function, users: &Users, pointer: Value) -> Flow {
     let values = &function.cfg.values;
     let (mut based, mut pending, mut uses) =
@@ -116,6 +152,12 @@ pub fn flow(function: &Function, users: &Users, pointer: Value) -> Flow {
         }
     }
     let is_null = |value: Value| matches!(values[value].op, Op::Symbol(id) if function.symbols[id as usize] == [Constant::Bits(0)]);
+    let [inside, inside_or_other] = [false, true].map(|allows_others| {
+        let based = &based;
+        std::cell::LazyCell::new(move || {
+            within_object(function, users, pointer, based, allows_others)
+        })
+    });
     let (mut flow, nothing) = (Flow::default(), Components::empty());
     for (user, index) in uses {
         let (def, mut result) = (&values[user], nothing);
@@ -128,11 +170,22 @@ pub fn flow(function: &Function, users: &Users, pointer: Value) -> Flow {
                 flow.is_read = true;
                 nothing
             }
-            (Some(Meaning::Integer(Op::Cmp(_), _)), _) => match def.args[1 - index] {
-                other if based.contains(&other) => nothing,
-                other if is_null(other) => Components::ADDRESS_IS_NULL,
-                _ => Components::ADDRESS,
-            },
+            (Some(Meaning::Integer(Op::Cmp(predicate), _)), _) => {
+                let (own, other) = (def.args[index], def.args[1 - index]);
+                let is_equality = matches!(predicate, Predicate::Eq | Predicate::Ne);
+                let is_unsigned = matches!(
+                    predicate,
+                    Predicate::Ult | Predicate::Ule | Predicate::Ugt | Predicate::Uge
+                );
+                if (is_equality || is_unsigned) && inside.contains(&own) && inside.contains(&other)
+                {
+                    nothing
+                } else if is_equality && is_null(other) && inside_or_other.contains(&own) {
+                    Components::ADDRESS_IS_NULL
+                } else {
+                    Components::ADDRESS
+                }
+            }
             (Some(Meaning::Store(_)), 0)
             | (Some(Meaning::PtrToInt | Meaning::IndirectJump(_)), _) => Components::all(),
             (Some(Meaning::Call(call)), _) => {

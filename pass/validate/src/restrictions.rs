@@ -6,9 +6,9 @@
 //! target is narrowed to what is known to be safe.
 
 use pegopt_peg::Op;
-use pegopt_peg::model::{Function, Inst, Meaning, PARALLEL_LOOP};
+use pegopt_peg::model::{CONFLICTS_WITH_ITSELF, Function, Inst, Meaning, PARALLEL_LOOP};
 
-use crate::pointers::{Captures, Components, flow, root};
+use crate::pointers::{Captures, Components, flow, initializes, root};
 use crate::walk::prepare::inst;
 
 /// How far the target may be from the source, from least to most. Each limit comes with its reason.
@@ -96,7 +96,7 @@ fn has_local_invariants(function: &Function) -> bool {
 fn compares_initialized(sides: [&Function; 2]) -> bool {
     let mut params = sides[1].contract.params.iter().enumerate();
     params.any(|(index, param)| {
-        param.promises.iter().any(|promise| promise.starts_with("initializes"))
+        initializes(param)
             && !param.noalias
             && sides
                 .iter()
@@ -111,6 +111,8 @@ pub fn freedom(sides: [&Function; 2]) -> Freedom {
     if let Some(index) = newly_captured(sides) {
         let name = target.param_names.get(index).map_or("a parameter", |name| name);
         Freedom::None(format!("the target may capture more of {name} than it promises"))
+    } else if promises(sides[0], CONFLICTS_WITH_ITSELF) {
+        Freedom::None("an access is `!noalias` with one of its own scopes".into())
     } else if branches && (either_calls("convergent") || either_calls("noduplicate")) {
         Freedom::SameBlocks("a call is `convergent` or `noduplicate`")
     } else if promises(target, PARALLEL_LOOP) {

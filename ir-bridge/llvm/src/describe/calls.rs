@@ -197,7 +197,7 @@ impl Describer<'_> {
         for slot in 0..unsafe { LLVMGetNumOperands(inst) } as u32 {
             let value = operand(inst, slot);
             if is_metadata(value) {
-                contract.abi.insert(self.spell_metadata(&format!("operand {slot}"), value));
+                contract.abi.insert(self.spell_metadata_operand(&format!("operand {slot}"), value));
             } else if (is_assembly || matches!(class, Some(Pinned | Frame)))
                 && slot < arguments
                 && unsafe { LLVMIsAConstant(value).is_null() }

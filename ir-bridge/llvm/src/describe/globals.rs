@@ -76,7 +76,9 @@ fn may_be_dropped(global: LLVMValueRef, is_kept: impl Fn(LLVMComdatRef) -> bool)
 fn may_be_added(global: LLVMValueRef) -> bool {
     if unsafe { LLVMIsDeclaration(global) } == 0 {
         let is_variable = unsafe { !LLVMIsAGlobalVariable(global).is_null() };
-        return is_variable && is_local(global) && !has_section(global) && comdat(global).is_none();
+        // Any other name could capture a reference that assembly or the back end makes.
+        let is_private = unsafe { LLVMGetLinkage(global) } == LLVMLinkage::LLVMPrivateLinkage;
+        return is_variable && is_private && !has_section(global) && comdat(global).is_none();
     }
     // A call that only the target makes rests on `speculatable`, and a load on the size of a variable.
     let is_used = unsafe { !LLVMGetFirstUse(global).is_null() };
@@ -93,6 +95,8 @@ impl Symbol {
         let may_be_aligned = |raw| unsafe {
             !LLVMIsAGlobalVariable(raw).is_null()
                 && shim::pegopt_is_final(raw)
+                && (is_local(raw) || LLVMGetLinkage(raw) == LLVMLinkage::LLVMExternalLinkage)
+                && comdat(raw).is_none()
                 && !has_section(raw)
                 && LLVMIsThreadLocal(raw) == 0
         };
@@ -110,7 +114,7 @@ impl Symbol {
     }
 }
 
-fn globals(module: LLVMModuleRef) -> impl Iterator<Item = LLVMValueRef> {
+pub(super) fn globals(module: LLVMModuleRef) -> impl Iterator<Item = LLVMValueRef> {
     unsafe {
         (list(LLVMGetFirstGlobal(module), |each| LLVMGetNextGlobal(each)))
             .chain(list(LLVMGetFirstGlobalAlias(module), |each| LLVMGetNextGlobalAlias(each)))

@@ -77,7 +77,7 @@ impl Describer<'_> {
             }
             fields.extend(operands.into_iter().map(|value| match numbers.get(&value) {
                 Some(number) => format!("%{number}"),
-                None if is_metadata(value) => self.spell_metadata("operand", value),
+                None if is_metadata(value) => self.spell_metadata_operand("operand", value),
                 None => self.spell(value),
             }));
             self.add_attachments(inst, &mut fields);

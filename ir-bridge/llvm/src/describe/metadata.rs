@@ -1,21 +1,30 @@
 //! Metadata, sorted by its [class](super::classes): promises about results and accesses, and what must match.
 
 use std::collections::BTreeSet;
+use std::ffi::CStr;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
 
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::LLVMValueRef;
 use pegopt_peg::Word;
-use pegopt_peg::model::{Access, Attributes, PARALLEL_LOOP, TypeTag};
+use pegopt_peg::model::{Access, Attributes, CONFLICTS_WITH_ITSELF, PARALLEL_LOOP, TypeTag};
 
 use super::classes::{Class, metadata_class};
+use super::globals::globals;
 use super::shim::NodeKind;
 use super::{Describer, shim};
 use crate::shim::message;
 
 /// Nodes that lie deeper than this are equal only to themselves.
 const MAX_DEPTH: u32 = 64;
+/// The intrinsics that ask whether a global has a type identifier.
+const TYPE_TESTS: [&CStr; 4] = [
+    c"llvm.type.test",
+    c"llvm.public.type.test",
+    c"llvm.type.checked.load",
+    c"llvm.type.checked.load.relative",
+];
 
 pub fn operands(node: LLVMValueRef) -> Vec<LLVMValueRef> {
     let mut operands =
@@ -134,6 +143,35 @@ impl Describer<'_> {
         format!("!{kind} {:x}", self.fingerprint(node, 0))
     }
 
+    /// An operand of a call. It may be a type identifier, whose meaning is the globals that have it.
+    pub(super) fn spell_metadata_operand(&mut self, place: &str, node: LLVMValueRef) -> String {
+        let mut members = Vec::new();
+        let is_declared =
+            |name: &&CStr| unsafe { !LLVMGetNamedFunction(self.module, name.as_ptr()).is_null() };
+        if is_node(node) && TYPE_TESTS.iter().any(is_declared) {
+            let is_object =
+                |&global: &LLVMValueRef| unsafe { !LLVMIsAGlobalObject(global).is_null() };
+            for global in globals(self.module).filter(is_object) {
+                for (kind, entry) in self.attachments(global) {
+                    let parts = if kind == "type" { operands(entry) } else { Vec::new() };
+                    if parts.get(1) == Some(&node) {
+                        members.push((self.global_name(global), number(parts[0])));
+                    }
+                }
+            }
+        }
+        members.sort_unstable();
+        let own = self.spell_metadata(place, node);
+        if members.is_empty() { own } else { format!("{own} of {members:?}") }
+    }
+
+    /// Whether an access is `!noalias` with one of its own scopes, so that it conflicts with a copy of itself.
+    fn conflicts_with_itself(&self, inst: LLVMValueRef) -> bool {
+        let [own, others] = ["alias.scope", "noalias"]
+            .map(|kind| self.metadata(inst, kind).map_or(Vec::new(), operands));
+        own.iter().any(|scope| others.contains(scope))
+    }
+
     /// The metadata of one class on an instruction or a global. That of an unknown kind must match.
     pub(super) fn metadata_of(&mut self, value: LLVMValueRef, class: Class) -> BTreeSet<String> {
         let mut all = BTreeSet::new();
@@ -142,6 +180,10 @@ impl Describer<'_> {
                 // Each scope that an access stays out of is a promise of its own.
                 let parts = if kind == "noalias" { operands(node) } else { vec![node] };
                 all.extend(parts.into_iter().map(|part| self.spell_metadata(&kind, part)));
+                let is_instruction = unsafe { !LLVMIsAInstruction(value).is_null() };
+                if kind == "noalias" && is_instruction && self.conflicts_with_itself(value) {
+                    all.insert(CONFLICTS_WITH_ITSELF.into());
+                }
             }
         }
         all

@@ -121,7 +121,7 @@ fn in_one_shape(
             sides,
             blocks: &blocks,
             values: Values::new(sides, &blocks, &memory).ok_or(Vec::new())?,
-            prover: Prover::new(&memory, sides[SOURCE], explain),
+            prover: Prover::new(&memory, sides, explain),
             verdicts,
             definite,
             assumed,

@@ -256,6 +256,12 @@ impl<'a> Memory<'a> {
         lane
     }
 
+    /// Whether every byte of an area passes a test.
+    pub fn is_uniform(&self, memory: Term, area: Area, test: impl Fn(Lane) -> bool) -> bool {
+        let length = self.length(area).unwrap_or(0);
+        (0..length).all(|byte| test(self.load(memory, self.part(area, byte, 1))))
+    }
+
     /// Whether a write leaves an area as it is even if it hits it, as it writes what was loaded from there.
     fn rewrites(&self, write: &Node, area: Area) -> bool {
         let Kind::Write(Content::Scalar, Tag { is_aligned: true, .. }) = write.kind else {

@@ -3,6 +3,7 @@
 use pegopt_peg::Predicate;
 
 use super::{Context, Fact, Prover};
+use crate::meaning::Lane;
 use crate::memory::Rewrite;
 use crate::term::{Cases, Kind, Part, Symbol, Term};
 
@@ -14,8 +15,8 @@ pub struct Induction {
     pub header: Fact,
     /// The way in and the way round, each with the values that it gives the unknowns.
     pub edges: [(Context, Rewrite); 2],
-    /// The bits of each variable, and whether it is poison.
-    pub variables: Vec<(Term, Term)>,
+    /// Each lane of each variable, at the start of an arbitrary iteration.
+    pub variables: Vec<Lane>,
 }
 
 impl Prover<'_> {
@@ -48,7 +49,7 @@ impl Prover<'_> {
             else {
                 continue;
             };
-            let Some(&(_, poison)) = induction.variables.iter().find(|variable| variable.0 == leaf)
+            let Some(&variable) = induction.variables.iter().find(|variable| variable.bits == leaf)
             else {
                 continue;
             };
@@ -62,7 +63,7 @@ impl Prover<'_> {
                     .then_some(condition),
             );
             for breach in breaches {
-                learned |= self.induct(breach, poison, &mut induction);
+                learned |= self.induct(breach, variable, &mut induction);
             }
         }
         self.is_inducting = false;
@@ -159,8 +160,8 @@ impl Prover<'_> {
     }
 
     /// Makes it a fact that a variable is poison or free of a breach, if that holds on both edges.
-    fn induct(&mut self, breach: Term, poison: Term, induction: &mut Induction) -> bool {
-        let (terms, memory) = (self.terms, self.memory);
+    fn induct(&mut self, breach: Term, variable: Lane, induction: &mut Induction) -> bool {
+        let (terms, memory, poison) = (self.terms, self.memory, variable.poison);
         let never = terms.and(breach, terms.not(poison));
         for (edge, (context, values)) in induction.edges.iter_mut().enumerate() {
             let [breach, poison] =
@@ -174,6 +175,12 @@ impl Prover<'_> {
             }
         }
         self.note(|| format!("by induction, {} never holds", terms.show(breach, 4)));
+        // A variable and its first value resolve an undef each in its own way, and are then not related.
+        let first = &induction.edges[0].1.done;
+        let first_undef = first.get(&variable.undef).copied().unwrap_or(variable.undef);
+        let is_alone = terms.leaves(breach)[..] == [variable.bits]
+            && memory.resolve_undef(breach, 0) == breach;
+        let never = if is_alone { never } else { terms.and(never, terms.not(first_undef)) };
         self.add_fact(Fact { never, ..induction.header });
         true
     }

@@ -6,9 +6,11 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::{Context, Prover};
 use crate::meaning::Lane;
-use crate::memory::Area;
+use crate::memory::{Area, Storage};
 use crate::term::{Cases, Content, Kind, Node, Tag, Term};
 
 /// A longer write is compared only with one of the same shape.
@@ -265,24 +267,55 @@ impl Prover<'_> {
         let same = |this: &mut Self, area| {
             this.refines(memory.load(source, area), memory.load(target, area), context)
         };
-        if whole {
+        // A store of poison, or of what is there, still does what `initializes` promises.
+        let is_local = memory
+            .object(area.base)
+            .is_some_and(|object| !matches!(object.storage, Storage::Parameter(_)));
+        if self.tracks_initialization
+            && !is_local
+            && !self.is_initialized(target, area, context.care)
+        {
+            return false;
+        }
+        // A load forgets the provenance of bytes that do not all have the same.
+        let base = memory.load(target, area).base;
+        if whole
+            && (base != Term::NO_BASE || memory.is_uniform(target, area, |byte| byte.base == base))
+        {
             return same(self, area);
         }
         let chunk = |this: &mut Self, offset: u128| {
             let area = memory.part(area, offset, (length - offset).min(8));
             let (ours, theirs) = (memory.load(source, area), memory.load(target, area));
-            let is_whole = this.is_uniform(source, area, |byte| {
+            let is_whole = memory.is_uniform(source, area, |byte| {
                 (byte.poison, byte.base) == (ours.poison, ours.base)
-            }) && this.is_uniform(target, area, |byte| byte.base == theirs.base);
+            }) && memory.is_uniform(target, area, |byte| byte.base == theirs.base);
             (is_whole && this.refines(ours, theirs, context))
                 || (0..(length - offset).min(8)).all(|byte| same(this, memory.part(area, byte, 1)))
         };
         (0..length).step_by(8).all(|offset| chunk(self, offset))
     }
 
-    /// Whether every byte of an area passes a test.
-    fn is_uniform(&self, memory: Term, area: Area, test: impl Fn(Lane) -> bool) -> bool {
-        let length = self.memory.length(area).unwrap_or(0);
-        (0..length).all(|byte| test(self.memory.load(memory, self.memory.part(area, byte, 1))))
+    /// Whether the function itself has surely written all of an area.
+    fn is_initialized(&self, chain: Term, area: Area, care: Cases) -> bool {
+        let (terms, memory) = (self.terms, self.memory);
+        let is_written = |byte: u128| {
+            let byte = memory.part(area, byte, 1);
+            let (mut pending, mut seen) = (vec![chain], FxHashSet::default());
+            while let Some(chain) = pending.pop() {
+                terms.budget.spend(1);
+                let node = terms.node(terms.decided(chain, care));
+                let covers = |written| memory.contains(written, byte);
+                match node.kind {
+                    _ if !seen.insert(chain) => {}
+                    Kind::Choice => pending.extend(&node.args[1..]),
+                    Kind::Write(..) if Area::of_write(&node).is_some_and(covers) => {}
+                    Kind::Write(..) | Kind::Clobber(_) => pending.push(node.args[0]),
+                    _ => return false,
+                }
+            }
+            true
+        };
+        memory.length(area).is_some_and(|length| (0..length).all(is_written))
     }
 }

@@ -24,6 +24,7 @@ use smallvec::SmallVec;
 
 use crate::meaning::{Lane, undef_sources};
 use crate::memory::{Area, Memory};
+use crate::pointers::initializes;
 use crate::term::{Cases, Kind, Symbol, Term, Terms};
 use crate::walk::prepare::keeps_lanes_apart;
 
@@ -45,6 +46,15 @@ pub struct Context {
 }
 
 impl Context {
+    /// For a claim about a value that these possible undefs went into. If one was loaded, it may be another of them,
+    /// which the two uses resolve each in its own way.
+    pub fn reading(&self, terms: &Terms, undef: Term) -> Context {
+        let undefs = undef_sources(terms, undef);
+        let is_loaded = |&undef: &Term| matches!(terms.kind(undef), Kind::Load(..));
+        let may_repeat = undefs.len() > 1 && undefs.iter().any(is_loaded);
+        Context { loads_agree: self.loads_agree && !may_repeat, ..self.clone() }
+    }
+
     pub fn within(&self, care: Cases) -> Context {
         Context { care, ..self.clone() }
     }
@@ -78,6 +88,8 @@ pub struct Prover<'a> {
     pub thorough: bool,
     /// Whether no lane of a vector of the source has anything to do with another.
     lanes_are_apart: bool,
+    /// Whether a parameter of the target has `initializes`, under which even a store that changes nothing counts.
+    pub tracks_initialization: bool,
     /// How many of the levels of queries are used.
     levels: usize,
     inductions: Vec<Induction>,
@@ -100,7 +112,11 @@ pub struct Prover<'a> {
 }
 
 impl<'a> Prover<'a> {
-    pub fn new(memory: &'a Memory<'a>, source: &Function, explain: bool) -> Prover<'a> {
+    pub fn new(
+        memory: &'a Memory<'a>,
+        [source, target]: [&Function; 2],
+        explain: bool,
+    ) -> Prover<'a> {
         let (facts, agreements, memories, widened, answers, mismatch, open, hints) =
             Default::default();
         let (terms, steps) = (memory.terms, explain.then(Vec::new));
@@ -110,6 +126,7 @@ impl<'a> Prover<'a> {
             facts,
             thorough: true,
             lanes_are_apart: keeps_lanes_apart(source),
+            tracks_initialization: target.contract.params.iter().any(initializes),
             levels: solver::LEVELS.len(),
             inductions: Vec::new(),
             strengthened: FxHashSet::default(),
@@ -182,12 +199,8 @@ impl<'a> Prover<'a> {
             return true;
         }
         let terms = self.terms;
-        let undefs = undef_sources(terms, target.undef);
-        let loads_agree = undefs.len() < 2
-            || !undefs.iter().any(|&undef| matches!(terms.kind(undef), Kind::Load(..)));
         let unless = terms.any([context.unless, source.poison]);
-        let context =
-            Context { unless, loads_agree: loads_agree && context.loads_agree, ..context.clone() };
+        let context = Context { unless, ..context.reading(terms, target.undef) };
         // The source may resolve its literal undefs as it likes, if that makes it no more poisonous.
         let is_free = source.undef != Term::FALSE
             && (is_whole || terms.is_bare_undef(source.bits))

@@ -1,6 +1,6 @@
 //! Finds the first place where a run of the target is none of the source's, and tells of both in words.
 
-use pegopt_peg::model::{Attributes, Scalar, Uses};
+use pegopt_peg::model::{Attributes, Contract, Scalar, Uses};
 
 use super::calls::sees_address;
 use super::machine::{Event, Run, Stop};
@@ -43,10 +43,12 @@ fn shown(world: &World, source: &Event, target: &Event) -> Vec<[(usize, u64); 2]
     let contract = source.call.map(|call| &call.contract);
     let sees = |block: usize| match (&world.blocks[block].owner, contract) {
         (_, Some(contract)) => {
-            world.is_shared(block)
-                && contract.other_memory.contains(Uses::READ)
-                && contract.argument_memory.contains(Uses::READ)
-                && contract.params.iter().all(|p| p.uses.contains(Uses::READ))
+            // A callee keeps to its caller's promises too.
+            let reads_all = |contract: &Contract| {
+                (contract.other_memory & contract.argument_memory).contains(Uses::READ)
+                    && contract.params.iter().all(|p| p.uses.contains(Uses::READ))
+            };
+            world.is_shared(block) && reads_all(contract) && reads_all(&world.source.contract)
         }
         (Owner::Global(global), None) => !(global.is_local && world.options.interprocedural),
         (owner, None) => matches!(owner, Owner::Caller(_)),

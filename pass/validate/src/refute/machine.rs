@@ -2,7 +2,7 @@
 
 use cranelift_entity::SecondaryMap;
 use pegopt_peg::model::{Call, Contract, Function, Meaning, Scalar};
-use pegopt_peg::{Block, Def, Op, Value};
+use pegopt_peg::{Block, Def, Dominators, Op, Value};
 
 use super::memory::Heap;
 use super::world::{Owner, World};
@@ -45,6 +45,8 @@ pub struct Interpreter<'a, 'b, 'w> {
     pub heap: Heap,
     values: SecondaryMap<Value, Lanes>,
     at: (Block, Option<Value>),
+    /// The blocks of the globals whose addresses have been looked at.
+    pub seen_globals: Vec<usize>,
     /// Goes up whenever a value or memory changes.
     pub changes: u64,
 }
@@ -66,7 +68,17 @@ impl<'a> Run<'a> {
         };
         let (heap, values, at) =
             (Heap::default(), SecondaryMap::new(), (function.cfg.entry(), None));
-        let mut this = Interpreter { function, world, choices, run, heap, values, at, changes: 0 };
+        let mut this = Interpreter {
+            function,
+            world,
+            choices,
+            run,
+            heap,
+            values,
+            at,
+            seen_globals: Vec::new(),
+            changes: 0,
+        };
         if this.start().and_then(|()| this.blocks(fuel)).is_none() && this.run.stop.is_none() {
             this.run.stop = Some(Stop::Unclear);
         }
@@ -246,12 +258,17 @@ impl<'a> Interpreter<'a, '_, '_> {
     fn blocks(&mut self, mut fuel: u32) -> Option<()> {
         let cfg = &self.function.cfg;
         let (mut block, mut entered) = (cfg.entry(), SecondaryMap::<Block, Option<u64>>::new());
-        let mut must_progress = None;
+        // The edges that were taken since anything last changed.
+        let (mut edges, mut since) = (Vec::<(Block, Block)>::new(), self.changes);
         loop {
             // Nothing has changed since the run was last here, so it will come here for ever.
             if entered[block].replace(self.changes) == Some(self.changes) {
-                let is_promised =
-                    must_progress == Some(self.changes) || self.function.contract.has("willreturn");
+                let dominators = Dominators::of(cfg);
+                let mut cycle = edges.iter().skip_while(|&&(from, _)| from != block);
+                let is_promised = self.function.contract.has("willreturn")
+                    || cycle.any(|&(from, to)| {
+                        cfg.blocks[from].must_progress && dominators.dominates(to, from)
+                    });
                 self.undefined(
                     if is_promised { Term::TRUE } else { Term::FALSE },
                     "a loop that must make progress runs for ever",
@@ -272,7 +289,6 @@ impl<'a> Interpreter<'a, '_, '_> {
                 target = self.instruction(inst, &cfg.values[inst])?;
                 self.goes_on()?;
             }
-            must_progress = data.must_progress.then_some(self.changes).or(must_progress);
             let Some(&next) = data.targets.get(target) else { return Some(()) };
             let arm = cfg.blocks[next].preds.iter().position(|&pred| pred == block)?;
             let joins = &cfg.blocks[next].joins;
@@ -281,6 +297,10 @@ impl<'a> Interpreter<'a, '_, '_> {
                 .map(|&join| self.operand(cfg.values[join].args[arm]))
                 .collect::<Option<Vec<_>>>()?;
             joins.iter().zip(incoming).for_each(|(&join, (lanes, _))| self.set(join, lanes));
+            if std::mem::replace(&mut since, self.changes) != self.changes {
+                edges.clear();
+            }
+            edges.push((block, next));
             block = next;
         }
     }
@@ -332,6 +352,9 @@ impl<'a> Interpreter<'a, '_, '_> {
             && args[0].0[0].base != args[1].0[0].base;
         if is_compared || inst.meaning == Meaning::PtrToInt {
             args.iter().try_for_each(|(lanes, _)| self.capture(lanes))?;
+            args.iter()
+                .flat_map(|(lanes, _)| lanes)
+                .try_for_each(|&lane| self.see_address(lane))?;
         }
         let mut promises = inst.result.iter().flat_map(|result| &result.promises);
         (!promises.any(|promise| super::calls::is_special(promise))).then_some(())?;

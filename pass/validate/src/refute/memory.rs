@@ -126,6 +126,21 @@ impl Interpreter<'_, '_, '_> {
         (!lanes.iter().filter_map(param).any(is_bound)).then_some(())
     }
 
+    /// The run is unclear once it has looked at the addresses of two globals that may lie at one.
+    pub fn see_address(&mut self, lane: Lane) -> Option<()> {
+        let world = &*self.world;
+        let may_merge = |block: usize| match &world.blocks[block].owner {
+            Owner::Global(global) => Some(global.may_merge || world.blocks[block].bytes == 0),
+            _ => None,
+        };
+        let block = world.bases.get(&lane.base).map(|&(block, _)| block);
+        let is_new =
+            |&block: &usize| may_merge(block).is_some() && !self.seen_globals.contains(&block);
+        self.seen_globals.extend(block.filter(is_new));
+        let seen = &self.seen_globals;
+        (seen.len() < 2 || seen.iter().all(|&block| may_merge(block) == Some(false))).then_some(())
+    }
+
     /// Whether the function may use a pointer so, or `None` if the language reference does not settle that. A read that
     /// is not allowed is no undefined behaviour unless the parameter is `readnone`, but gives [poison](Self::hides).
     fn is_allowed(&self, base: Term, usage: Uses) -> Option<bool> {

@@ -139,6 +139,14 @@ impl Walker<'_, '_> {
         }
     }
 
+    /// Whether a store changes nothing. It would spread the poison of one byte to all, and it counts for `initializes`.
+    fn holds_already(&self, chain: Term, area: Area, lane: Lane) -> bool {
+        let is_alike = |byte: Lane| (byte.poison, byte.base) == (lane.poison, lane.base);
+        !self.prover.tracks_initialization
+            && self.memory.load(chain, area) == lane
+            && self.memory.is_uniform(chain, area, is_alike)
+    }
+
     fn write(&mut self, area: Area, content: Content, operands: &[Term]) {
         let chain = self.chain(area);
         let before = self.state.chains[chain];
@@ -184,6 +192,9 @@ impl Walker<'_, '_> {
                     }
                     self.visit(area, Some(bytes));
                     let bytes = if self.is_source() { bytes } else { self.align_load(area, bytes) };
+                    if !matches!(lane.0, Scalar::Ptr(_)) {
+                        self.require_alive_when_seen(bytes);
+                    }
                     let typed = memory.typed(bytes, lane.0);
                     // A value that does not fill its bytes can only be read as it was stored.
                     let is_intact = terms.equal(memory.padded(typed).bits, bytes.bits);
@@ -229,9 +240,8 @@ impl Walker<'_, '_> {
                 for (&lane, shape) in lanes.iter().zip(&layout.lanes) {
                     let (area, lane) = (lane_area(whole, shape), memory.padded(lane));
                     // What is there already need not be written, which lets a loop leave memory as it is.
-                    if terms.word(lane.bits).is_none()
-                        || memory.load(self.state.chains[self.chain(area)], area) != lane
-                    {
+                    let before = self.state.chains[self.chain(area)];
+                    if terms.word(lane.bits).is_none() || !self.holds_already(before, area, lane) {
                         self.write(area, Content::Scalar, &lane.parts());
                     }
                 }

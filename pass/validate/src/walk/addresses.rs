@@ -4,7 +4,7 @@
 //! Where objects lie is our choice in the source, but an adversary's in the target. The walk gives each pair of objects
 //! one unknown address, which is sound only if the source could have placed its own as the target does. So an object
 //! whose address can be seen must be alive in the target wherever it is in the source at an event or at a look at its
-//! address, and must start its lifetime beside the same others.
+//! address, and must start its lifetime beside the same others, which must be the same at each of the source's starts.
 
 use super::record::Event;
 use super::{State, Walker};
@@ -22,21 +22,38 @@ impl Walker<'_, '_> {
 
     /// A marker starts an object's lifetime.
     pub(super) fn require_same_neighbours(&mut self, object: &Object) {
-        if self.marked.len() > 1 && self.marked.contains(&object.base) {
-            let others = self
-                .marked
-                .iter()
-                .filter(|&&base| base != object.base)
-                .map(|&base| self.is_dead(base));
-            let operands = [object.base, self.state.last].into_iter().chain(others);
+        if self.marked.len() < 2 || !self.marked.contains(&object.base) {
+            return;
+        }
+        const WHY: &str = "two stack objects may share an address, unlike the source's";
+        let others = self.marked.iter().filter(|&&base| base != object.base);
+        let dead: Vec<Term> = others.map(|&base| self.is_dead(base)).collect();
+        if self.is_source() {
+            let (terms, may_repeat) = (self.terms, !self.record.cuts.is_empty());
+            let varies = may_repeat && dead.iter().any(|&dead| terms.word(dead).is_none());
+            let known =
+                self.record.neighbours.entry(object.base).or_insert_with(|| Some(dead.clone()));
+            known.take_if(|known| varies || *known != dead);
+        } else if self.record.neighbours.get(&object.base).is_some_and(Option::is_none) {
+            // The target might leave out the one lifetime that keeps two objects apart.
+            self.undefined(self.terms.named("skips a lifetime", 1, [object.base]), WHY);
+        }
+        let operands = [object.base, self.state.last].into_iter().chain(dead);
+        self.undefined(self.terms.named("starts beside others", 1, operands), WHY);
+    }
+
+    /// A callee without effects runs, which may have stack objects of its own.
+    pub(super) fn require_alive_during(&mut self, call: Term) {
+        for &base in self.marked {
+            let shares = self.terms.named("shares with a callee", 1, [base, call]);
             self.undefined(
-                self.terms.named("starts beside others", 1, operands),
-                "two stack objects may share an address, unlike the source's",
+                self.terms.and(self.is_dead(base), shares),
+                "a stack object may be dead during the call",
             );
         }
     }
 
-    /// A pointer is compared, or turned into an integer.
+    /// A pointer is compared, or turned into an integer, or loaded as one.
     pub(super) fn require_alive_when_seen(&mut self, pointer: Lane) {
         if pointer.base == Term::NO_BASE || self.marked.is_empty() {
             return;

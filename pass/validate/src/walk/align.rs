@@ -67,7 +67,7 @@ impl Walker<'_, '_> {
             _ => return lane.bits,
         };
         let other = terms.op(signed, node.width, &node.args);
-        let context = Context { unless: lane.poison, ..self.context() };
+        let context = Context { unless: lane.poison, ..self.context().reading(terms, lane.undef) };
         let is_natural = |&arg: &Term| {
             let is_negative = terms.compare(Predicate::Slt, arg, terms.like(arg, 0));
             self.prover.never(is_negative, &context)
@@ -98,7 +98,8 @@ impl Walker<'_, '_> {
                 other.poison != Term::TRUE && terms.cases.implies(reach, when)
             });
         let mut poison = terms.any(rest.into_iter().chain(twin.map(|(other, _)| other.poison)));
-        let (context, before) = (Context { unless: poison, ..self.context() }, poison);
+        let context = self.context().reading(terms, terms.any([lane.undef, self.operand_undefs()]));
+        let (context, before) = (Context { unless: poison, ..context }, poison);
         for part in new {
             if !self.prover.lightly(|prover| prover.never(part, &context)) {
                 self.adopted.broken.insert(part);

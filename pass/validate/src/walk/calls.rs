@@ -271,13 +271,16 @@ impl Walker<'_, '_> {
             })
             .collect();
         // A new read may break a promise of the function, however safe the callee is.
-        let is_speculatable = contract.has("speculatable") && seen.is_empty();
+        let is_speculatable =
+            contract.has("speculatable") && seen.is_empty() && contract.hidden_memory.is_empty();
         let may_break = |text: &&String| text.starts_with('!') || !is_speculatable;
         promises.extend(contract.promises.iter().filter(may_break).cloned());
-        promises.extend(
-            (!is_speculatable)
-                .then(|| format!("{:?}", (contract.argument_memory, contract.other_memory))),
-        );
+        promises.extend((!is_speculatable).then(|| {
+            format!(
+                "{:?}",
+                (contract.argument_memory, contract.hidden_memory, contract.other_memory)
+            )
+        }));
         promises.extend(
             (call.is_tail && !seen.is_empty() && self.shows_stack(&seen)).then(|| "tail".into()),
         );
@@ -288,6 +291,9 @@ impl Walker<'_, '_> {
             );
         }
         let is_fixed = contract.has(DETERMINISTIC) || layout.lanes.is_empty();
+        if !is_fixed && contract.abi.iter().any(|text| text.starts_with("call ")) {
+            self.require_alive_during(call_term);
+        }
         let outcome = if is_fixed { call_term } else { self.choice(&name, 64, &operands) };
         let lane = |(index, &(scalar, _)): (usize, &(Scalar, u64))| {
             let lane = Lane::unknown(scalar, memory.may_be_undef, |part, width| {

@@ -16,7 +16,7 @@ use super::{Role, State, Walker};
 use crate::meaning::{Lane, Lanes, tied};
 use crate::memory::{Area, Clobber, Rewrite};
 use crate::prove::{Fact, Induction, Lookahead};
-use crate::term::{Cases, Kind, Symbol, Tag, Term};
+use crate::term::{Cases, Kind, Part, Symbol, Tag, Term};
 
 /// Where a loop of the source is cut.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -67,6 +67,10 @@ struct Open {
     parts: Vec<Term>,
     first_fact: usize,
     entry: State,
+}
+
+fn lanes_of(parts: &[Term]) -> Vec<Lane> {
+    parts.chunks(4).map(|lane| Lane::from_parts([lane[0], lane[1], lane[2], lane[3]])).collect()
 }
 
 impl Walker<'_, '_> {
@@ -172,27 +176,22 @@ impl Walker<'_, '_> {
         let mut first = Rewrite { from_time: time, ..Rewrite::default() };
         let (mut parts, mut unknowns) = (initial.clone(), FxHashMap::default());
         for (index, part) in parts.iter_mut().enumerate() {
-            // A value that changes has undefs of its own, which no other shares.
-            let owner =
-                if index % 4 == 3 && *part != Term::FALSE { plan.colours[index - 3] } else { 0 };
-            if plan.colours[index] != 0 || owner != 0 {
-                let symbol =
-                    Symbol::Input { time, index: index as u32 / 4, part: Lane::PARTS[index % 4] };
-                let peers = if index % 4 == 3 {
-                    Some((plan.colours[index - 3], initial[index - 3]))
-                } else {
-                    None
-                };
+            // A value that changes has undefs of its own. So it shares its bits with just those that it shares them with.
+            let (kind, lane) = (Lane::PARTS[index % 4], index - index % 4);
+            let peers = matches!(kind, Part::Bits | Part::Undef)
+                .then(|| [lane, lane + 3].map(|index| (plan.colours[index], initial[index])));
+            let peer_changes = peers.is_some_and(|[bits, undef]| {
+                undef.0 != 0 || (bits.0 != 0 && undef.1 != Term::FALSE)
+            });
+            if plan.colours[index] != 0 || peer_changes {
+                let symbol = Symbol::Input { time, index: index as u32 / 4, part: kind };
                 let unknown = *unknowns
                     .entry((plan.colours[index], *part, index % 4, peers))
                     .or_insert_with(|| terms.apply(symbol, terms.width(*part), []));
                 first.done.insert(unknown, std::mem::replace(part, unknown));
             }
         }
-        let (mut rest, values) = (
-            parts.chunks(4).map(|lane| Lane::from_parts([lane[0], lane[1], lane[2], lane[3]])),
-            self.record.values.len(),
-        );
+        let (mut rest, values) = (lanes_of(&parts).into_iter(), self.record.values.len());
         for &value in variables {
             let lanes: Lanes = rest.by_ref().take(self.values[value].len()).collect();
             self.define(
@@ -322,7 +321,7 @@ impl Walker<'_, '_> {
             at: latch.fact(),
         });
         let edge = |state: &State, values: &Rewrite| (state.context(), values.clone());
-        let variables = open.parts.chunks(4).map(|lane| (lane[0], lane[1])).collect();
+        let variables = lanes_of(&open.parts);
         let start = Fact { from: header.last, ..header.fact() };
         self.prover.add_induction(Induction {
             time,

@@ -206,7 +206,7 @@ impl Machine for Walker<'_, '_> {
         if self.is_source() {
             self.prover.add_fact(Fact { never: condition, ..self.state.fact() });
         } else if self.failure.is_none() {
-            let mut context = self.context();
+            let mut context = self.context().reading(self.terms, self.operand_undefs());
             context.focus.extend((condition == Term::TRUE).then_some(self.state.reach));
             if !self.prover.never(condition, &context) {
                 self.fail(format_args!("{why}"));
@@ -322,6 +322,14 @@ impl Walker<'_, '_> {
 
     fn context(&self) -> Context {
         self.state.context()
+    }
+
+    /// The possible undefs that the present instruction reads.
+    fn operand_undefs(&self) -> Term {
+        let values = &self.side.function.cfg.values;
+        let args =
+            self.at.1.and_then(|value| values.get(value)).into_iter().flat_map(|def| &def.args);
+        self.terms.any(args.flat_map(|&arg| &self.values[arg]).map(|lane| lane.undef))
     }
 
     fn place(&self) -> String {

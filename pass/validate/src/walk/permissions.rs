@@ -104,6 +104,16 @@ impl Walker<'_, '_> {
         }
         let forbidden = self.per_base(area.base, 4, &|base| self.forbidden(base, usage));
         self.undefined(terms.and(happens, forbidden), WHY);
+        // The model does not tell `errno` from other memory.
+        let promises = &self.side.function.contract.promises;
+        for promise in promises.iter().filter(|promise| promise.starts_with("!memory")) {
+            let name = format!("{usage:?} breaks {promise}");
+            let breaks = |base| match self.memory.object(base) {
+                Some(object) if object.is_on_stack() => Term::FALSE,
+                _ => terms.named(&name, 1, [base]),
+            };
+            self.undefined(terms.and(happens, self.per_base(area.base, 4, &breaks)), WHY);
+        }
     }
 
     /// The predicate that an access of the target owes, unless the source is bound to touch the same bytes.

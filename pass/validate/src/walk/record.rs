@@ -105,6 +105,8 @@ pub struct Record {
     by_samples: Option<FxHashMap<(u32, Values), Vec<Term>>>,
     pub freezes: Vec<Freeze>,
     pub choices: Choices,
+    /// For a stack object, which others are dead wherever its lifetime starts, or `None` if that varies.
+    pub neighbours: FxHashMap<Term, Option<Vec<Term>>>,
     /// The unknown results of operations whose operands share undefs.
     pub spread: FxHashSet<Term>,
     /// Whether either function has such an operation.
