@@ -65,6 +65,15 @@ std::shared_ptr<RustPass> configure(StringRef Own) {
   return {pegopt_pass_new(Pointers.data(), Pointers.size(), Stats.c_str(), usageError), pegopt_pass_free};
 }
 
+/// Whether metadata such as `!associated` refers to a function, which `use_empty` does not show. The location of a
+/// variable does not count, since it may be dropped and should not change the code.
+bool isNamedByMetadata(Function &F) {
+  ValueAsMetadata *Named = ValueAsMetadata::getIfExists(&F);
+  // The uses are counted in a private base, which only a C-style cast reaches.
+  return Named && ((ReplaceableMetadataImpl *)Named)->getNumUses() >
+                      Named->getAllDbgVariableRecordUsers().size() + Named->getAllArgListUsers().size();
+}
+
 struct PegoptPass : PassInfoMixin<PegoptPass> {
   std::shared_ptr<RustPass> Pass;
   std::string Text;
@@ -114,7 +123,7 @@ struct PegoptPass : PassInfoMixin<PegoptPass> {
     }
     // These have lost their last call.
     for (Function *F : Local)
-      if (F->use_empty()) {
+      if (F->use_empty() && !isNamedByMetadata(*F)) {
         Analyses.clear(*F, F->getName());
         F->eraseFromParent();
       }
