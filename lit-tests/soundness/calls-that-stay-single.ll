@@ -1,5 +1,5 @@
 ; A loop is unswitched only if it is known that its calls may be copied.
-; RUN: %optimize -pegopt-unchecked %s | FileCheck %s
+; RUN: %optimize -pegopt-data-branches -pegopt-unchecked %s | FileCheck %s
 
 declare void @step()
 declare void @once() noduplicate

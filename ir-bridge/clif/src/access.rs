@@ -102,6 +102,17 @@ impl Access {
             && self.flags.can_move()
     }
 
+    /// Whether this is a load with `aligned` whose address may be misaligned, so that it may give a wrong result.
+    pub fn may_be_wrong(&self, function: &ir::Function) -> bool {
+        let bytes = self.ty.bytes();
+        let is_aligned = bytes == 1
+            || self.slot(function).is_some_and(|(slot, offset)| {
+                u32::from(function.sized_stack_slots[slot].align_shift) >= bytes.ilog2()
+                    && offset.is_multiple_of(bytes)
+            });
+        self.stored.is_none() && self.flags.aligned() && !is_aligned
+    }
+
     /// The stack slot that all of the bytes plainly lie in, and their offset there.
     pub fn slot(&self, function: &ir::Function) -> Option<(StackSlot, u32)> {
         let address = function.dfg.value_def(self.address).inst()?;

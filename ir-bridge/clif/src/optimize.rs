@@ -11,7 +11,7 @@ use pegopt_engine::{Budget, Rules, Settings};
 use pegopt_peg::{Cfg, Goal, TooDeep, model};
 
 use crate::Unsupported;
-use crate::describe::{Purpose, describe};
+use crate::describe::{Purpose, describe, inexact};
 use crate::read::Lifted;
 use crate::write::Unwritable;
 
@@ -130,7 +130,9 @@ impl Host for Lifted<'_> {
     fn describe(&self, body: Option<&Cfg>) -> Result<model::Function, String> {
         let written =
             body.map(|cfg| self.write(cfg)).transpose().map_err(|error| error.to_string())?;
-        describe(written.as_ref().unwrap_or(self.function), self.isa, Purpose::Proof)
+        let function = written.as_ref().unwrap_or(self.function);
+        // The optimizer keeps these loads opaque, so no change depends on their giving the right result.
+        describe(function, self.isa, Purpose::Proof, &inexact::all(function))
             .map_err(|error| error.to_string())
     }
 }

@@ -77,7 +77,13 @@ impl<'f> Lifted<'f> {
         }
         let kind = |(family, opaque): (u32, &Opaque)| {
             let is_call = matches!(*opaque, Opaque::Like(inst) if function.dfg.insts[inst].opcode().is_call());
-            Kind { family, is_call, ..Kind::default() }
+            let may_stop = match *opaque {
+                Opaque::Like(inst) => has_effect(function.dfg.insts[inst].opcode()),
+                Opaque::Access(access) => !access.flags.notrap(),
+                Opaque::Trap(_) => true,
+                Opaque::Part(_) | Opaque::Landing { .. } | Opaque::Pointer => false,
+            };
+            Kind { family, is_call, may_stop, ..Kind::default() }
         };
         let unit = Unit { kinds: (0..).zip(&reader.opaque).map(kind).collect(), ..cfg.into() };
         let Reader { opaque, kept, .. } = reader;
@@ -159,6 +165,7 @@ impl Reader {
         let ty = if stored.is_some() { Type::Void } else { lifter.ty(&[access.ty]) };
         let is_plain = flags.notrap()
             && !(flags.readonly() || flags.can_move() || access.is_swapped(lifter.isa))
+            && !access.may_be_wrong(lifter.function)
             && flags.alias_region().is_none();
         let (op, address) = if is_plain {
             (if stored.is_some() { Op::Store } else { Op::Load }, self.pointer(lifter, &access))

@@ -1,12 +1,12 @@
 //! Validates a pair of functions.
 
 use cranelift_codegen::ir::{
-    ArgumentPurpose, ExternalName, Function, GlobalValueData, UserFuncName,
+    ArgumentPurpose, ExternalName, FuncRef, Function, GlobalValueData, UserFuncName,
 };
 use cranelift_codegen::isa::TargetIsa;
 use pegopt_validate::{Options, Verdict};
 
-use crate::describe::{Purpose, describe};
+use crate::describe::{Purpose, describe, inexact};
 use crate::identical::is_identical;
 use crate::lift::check;
 use crate::text;
@@ -50,14 +50,20 @@ pub fn validate_in_module(
     if is_identical(source, target) {
         return Verdict::Identical;
     }
-    let verdict = |[ours, theirs]: [Purpose; 2]| match [
-        describe(source, isa, ours),
-        describe(target, isa, theirs),
+    let verdict = |[ours, theirs]: [Purpose; 2], inexact: [&inexact::Loads; 2]| match [
+        describe(source, isa, ours, inexact[0]),
+        describe(target, isa, theirs, inexact[1]),
     ] {
         [Ok(source), Ok(target)] => pegopt_validate::validate(&source, &target, options),
         [Err(error), _] | [_, Err(error)] => Verdict::Unknown(error.to_string()),
     };
-    let reason = match verdict([Purpose::Proof; 2]) {
+    let (wrong, exact) = (inexact::all(target), inexact::Loads::default());
+    let [first, second] = inexact::guesses(source, target);
+    let mut attempt = verdict([Purpose::Proof; 2], [&first, &wrong]);
+    if first != second && !matches!(attempt, Verdict::Identical | Verdict::Proved(_)) {
+        attempt = verdict([Purpose::Proof; 2], [&second, &wrong]);
+    }
+    let reason = match attempt {
         Verdict::Identical => {
             let step = options.explain.then(|| "both functions have the same model".into());
             return Verdict::Proved(step.into_iter().collect());
@@ -69,8 +75,10 @@ pub fn validate_in_module(
     };
     let defined = &[defined, &[&source.name, &target.name]].concat();
     if !(options.prove_only || copies_structs(source) || copies_structs(target))
-        && let found @ Verdict::Refuted(_) =
-            verdict([true, false].map(|is_source| Purpose::Refutation { is_source, defined }))
+        && let found @ Verdict::Refuted(_) = verdict(
+            [true, false].map(|is_source| Purpose::Refutation { is_source, defined }),
+            [&exact; 2],
+        )
     {
         return found;
     }
@@ -101,6 +109,8 @@ fn mentions(function: &Function, name: &UserFuncName) -> bool {
 
 /// A recursive target that calls itself by the source's name. By induction on the depth of calls, that is
 /// the same function. `None` if nothing is to be renamed, or if the source tells the two apart.
+///
+/// The two functions still have different addresses, so a symbol keeps its name, and so does a callee whose address is taken.
 fn with_name_of(source: &Function, target: &Function) -> Option<Function> {
     if !mentions(target, &target.name)
         || mentions(source, &target.name)
@@ -115,14 +125,15 @@ fn with_name_of(source: &Function, target: &Function) -> Option<Function> {
         }
         UserFuncName::Testcase(name) => ExternalName::TestCase(name.clone()),
     };
-    let stencil = &mut renamed.stencil;
-    let symbols = stencil.global_values.values_mut().filter_map(|value| match value {
-        GlobalValueData::Symbol { name, .. } => Some(name),
-        _ => None,
-    });
-    let names = stencil.dfg.ext_funcs.values_mut().map(|callee| &mut callee.name).chain(symbols);
-    names
-        .filter(|name| text::names(target, name, &target.name))
-        .for_each(|name| *name = new.clone());
+    let addressed: Vec<FuncRef> = (target.layout.blocks())
+        .flat_map(|block| target.layout.block_insts(block))
+        .filter(|&inst| !target.dfg.insts[inst].opcode().is_call())
+        .filter_map(|inst| text::func_ref(target, inst))
+        .collect();
+    for (reference, callee) in renamed.dfg.ext_funcs.iter_mut() {
+        if text::names(target, &callee.name, &target.name) && !addressed.contains(&reference) {
+            callee.name = new.clone();
+        }
+    }
     Some(renamed)
 }

@@ -47,6 +47,11 @@ bool pegopt_is_defined(const Value *V) {
   return isa<Argument, Constant>(V) && isGuaranteedNotToBeUndefOrPoison(V);
 }
 
+bool pegopt_may_stop(const Instruction *I) {
+  auto *Call = dyn_cast<CallBase>(I);
+  return Call && !(Call->willReturn() && Call->doesNotThrow());
+}
+
 bool pegopt_must_progress(const Instruction *Exit) {
   const Function *F = Exit->getFunction();
   MDNode *Loop = Exit->getNumSuccessors() ? Exit->getMetadata(LLVMContext::MD_loop) : nullptr;

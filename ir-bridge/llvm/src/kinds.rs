@@ -52,7 +52,8 @@ impl<'a> Kinds<'a> {
     pub fn apart(&mut self, inst: LLVMValueRef) -> u32 {
         let id = self.kinds.len() as u32;
         self.examples.push(inst);
-        self.kinds.push(Kind { family: id, fixed: u64::MAX, ..Kind::default() });
+        let may_stop = unsafe { shim::pegopt_may_stop(inst) };
+        self.kinds.push(Kind { family: id, fixed: u64::MAX, may_stop, ..Kind::default() });
         id
     }
 
@@ -78,6 +79,7 @@ impl<'a> Kinds<'a> {
                 1 => _ = family.get_or_insert(self.kinds[id as usize].family),
                 _ => {
                     self.kinds[id as usize].fixed |= fixed;
+                    self.kinds[id as usize].may_stop |= unsafe { shim::pegopt_may_stop(inst) };
                     return id;
                 }
             }
@@ -91,6 +93,7 @@ impl<'a> Kinds<'a> {
             family: family.unwrap_or(id),
             fixed,
             is_call: is_call && (!name.starts_with(b"llvm.") || name.starts_with(b"llvm.mem")),
+            may_stop: self.kinds[id as usize].may_stop,
             is_assumption: name == b"llvm.assume",
             declared: index
                 .filter(|&index| fits(&self.declared[index], &types()))

@@ -17,6 +17,8 @@ unsafe extern "C" {
     pub fn pegopt_has_other_promises(inst: LLVMValueRef) -> bool;
     /// Whether a value is neither undef nor poison by its own nature, whatever its operands are.
     pub fn pegopt_is_defined(value: LLVMValueRef) -> bool;
+    /// Whether an instruction is a call that is not known to be `willreturn` and `nounwind`.
+    pub fn pegopt_may_stop(inst: LLVMValueRef) -> bool;
     pub fn pegopt_must_progress(exit: LLVMValueRef) -> bool;
     /// The width of an address, or 0 if pointers of that space are more than an address.
     pub fn pegopt_address_bits(module: LLVMModuleRef, space: u32) -> u32;

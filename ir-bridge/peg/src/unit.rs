@@ -13,6 +13,8 @@ pub struct Kind {
     pub fixed: u64,
     /// It calls a function, and so overwrites the registers that the callee need not save.
     pub is_call: bool,
+    /// A run may go no further than this instruction: it may exit, throw, trap or never return.
+    pub may_stop: bool,
     /// Its first operand is true, or else the behaviour is undefined.
     pub is_assumption: bool,
     /// It calls the function itself, which has no stack objects.

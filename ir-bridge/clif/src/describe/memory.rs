@@ -9,6 +9,7 @@
 //!
 //! A misaligned access with `aligned` may trap or give a wrong result, but nothing else goes wrong. So a proof
 //! learns nothing about the low bits of an address from the flag. The target may only repeat it.
+//! [`inexact`](super::inexact) says how the wrong result is described.
 
 use std::sync::Arc;
 
@@ -188,15 +189,21 @@ impl Describer<'_> {
         let gep = Meaning::Gep { steps: vec![(1, false)], inbounds: false, flags: Flags::empty() };
         let ty = self.pointer_type(lifter);
         let Type::Ptr { bits, .. } = ty else { unreachable!("it is a pointer") };
-        let offset = lifter.resize(offset, bits, false);
-        let pointer = self.push(lifter, gep, ty, [base, offset]);
+        let wide = lifter.resize(offset, bits, false);
+        let pointer = self.push(lifter, gep, ty, [base, wide]);
         if let Some(stored) = access.narrowed(lifter) {
             let stored = self.swapped(lifter, &access, stored);
             self.push(lifter, Meaning::Store(promised), Type::Void, [stored, pointer]);
             return None;
         }
         let ty = lifter.ty(&[access.ty]);
-        let loaded = self.push(lifter, Meaning::Load(promised), ty, [pointer]);
+        let mut loaded = self.push(lifter, Meaning::Load(promised), ty, [pointer]);
+        if self.inexact.contains(&lifter.inst) {
+            let name = format!("aligned load of {}", access.ty);
+            let promises = ["nounwind", "willreturn", "speculatable", model::DETERMINISTIC];
+            let call = special(contract(Uses::empty(), name, &promises), None);
+            loaded = self.call(lifter, call, ty, [offset, loaded]);
+        }
         let loaded = self.swapped(lifter, &access, loaded);
         Some(access.widened(lifter, loaded))
     }

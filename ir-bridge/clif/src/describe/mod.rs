@@ -7,6 +7,7 @@
 //! those that can move.
 
 mod hoist;
+pub mod inexact;
 mod memory;
 mod operations;
 
@@ -39,6 +40,7 @@ pub enum Purpose<'a> {
 
 struct Describer<'a> {
     purpose: Purpose<'a>,
+    inexact: &'a inexact::Loads,
     insts: Vec<model::Inst>,
     symbols: Vec<Vec<Constant>>,
     memory: memory::Memory,
@@ -77,14 +79,15 @@ fn layout(types: &[ir::Type]) -> Layout {
     layout
 }
 
-/// Describes a function for a machine.
+/// Describes a function for a machine. The loads in `inexact` may give wrong results.
 pub fn describe(
     function: &ir::Function,
     isa: &dyn TargetIsa,
     purpose: Purpose,
+    inexact: &inexact::Loads,
 ) -> Result<model::Function, Unsupported> {
     let (insts, symbols, memory, movable) = Default::default();
-    let mut describer = Describer { purpose, insts, symbols, memory, movable };
+    let mut describer = Describer { purpose, inexact, insts, symbols, memory, movable };
     let mut lifter = Lifter::read(function, isa, &mut describer)?;
     describer.base(&mut lifter);
     let (Lifter { mut cfg, others, sources, .. }, Describer { mut insts, symbols, .. }) =
