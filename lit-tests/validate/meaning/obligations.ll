@@ -197,3 +197,31 @@ define void @invariant.unproved() {
   store i32 2, ptr %p
   ret void
 }
+
+; To call a function does not capture it, and a callee that only tests for null does not return the pointer.
+declare ptr @tests(ptr captures(address_is_null))
+
+define ptr @uncaptured(ptr captures(none) %f, ptr captures(address_is_null) %p, i32 %x) {
+  %twice = mul i32 %x, 2
+  call void %f(i32 %twice)
+  %r = call ptr @tests(ptr %p)
+  ret ptr %r
+}
+
+define ptr @uncaptured.proved(ptr captures(none) %f, ptr captures(address_is_null) %p, i32 %x) {
+  %twice = shl i32 %x, 1
+  call void %f(i32 %twice)
+  %r = call ptr @tests(ptr %p)
+  ret ptr %r
+}
+
+; A write of more bytes than the widest value has.
+define void @filled(ptr %p) {
+  store <4 x i64> zeroinitializer, ptr %p, align 8
+  ret void
+}
+
+define void @filled.unrefuted(ptr %p) {
+  call void @llvm.memset.p0.i64(ptr align 8 %p, i8 0, i64 32, i1 false)
+  ret void
+}

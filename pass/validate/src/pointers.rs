@@ -5,12 +5,12 @@
 //! offsets, phis and the like, and lists each use that may let some of these out. The answer errs towards more uses.
 
 use cranelift_entity::SecondaryMap;
-use pegopt_peg::model::{Attributes, Constant, Function, Meaning};
-use pegopt_peg::{Op, Predicate, Value};
+use pegopt_peg::model::{Attributes, Call, Constant, Function, Meaning};
+use pegopt_peg::{Def, Op, Predicate, Value};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use crate::walk::prepare::inst;
+use crate::walk::prepare::{has_callee, inst};
 
 bitflags::bitflags! {
     /// The components of a pointer, as LLVM's `captures` names them.
@@ -76,6 +76,10 @@ pub fn root(function: &Function, mut address: Value) -> Value {
     address
 }
 
+fn is_callee(call: &Call, def: &Def, index: usize) -> bool {
+    index + 1 == def.args.len() && has_callee(&call.contract)
+}
+
 /// Whether an instruction's result may be based on the operand at an index.
 fn passes_on(function: &Function, user: Value, index: usize) -> bool {
     use Meaning::{Bitcast, Call, ExtractElement, Freeze, Gep, InsertElement, Integer, Lanes};
@@ -84,11 +88,10 @@ fn passes_on(function: &Function, user: Value, index: usize) -> bool {
         Some(Call(call)) => {
             let is_integer = function.cfg.values[user].ty.int_width().is_some();
             !is_integer
-                && call
-                    .contract
-                    .params
-                    .get(index)
-                    .is_none_or(|param| !Captures::of(param).result.is_empty())
+                && !is_callee(call, &function.cfg.values[user], index)
+                && call.contract.params.get(index).is_none_or(|param| {
+                    !Components::ADDRESS_IS_NULL.contains(Captures::of(param).result)
+                })
         }
         Some(meaning) => matches!(
             meaning,
@@ -188,6 +191,8 @@ pub fn flow(function: &Function, users: &Users, pointer: Value) -> Flow {
             }
             (Some(Meaning::Store(_)), 0)
             | (Some(Meaning::PtrToInt | Meaning::IndirectJump(_)), _) => Components::all(),
+            // To call a function does not capture its address.
+            (Some(Meaning::Call(call)), _) if is_callee(call, def, index) => nothing,
             (Some(Meaning::Call(call)), _) => {
                 call.contract.params.get(index).map_or(Captures::ALL, Captures::of).other
             }

@@ -278,10 +278,11 @@ impl Prover<'_> {
             return false;
         }
         // A load forgets the provenance of bytes that do not all have the same.
-        let base = memory.load(target, area).base;
-        if whole
-            && (base != Term::NO_BASE || memory.is_uniform(target, area, |byte| byte.base == base))
-        {
+        let keeps_base = || {
+            let base = memory.load(target, area).base;
+            base != Term::NO_BASE || memory.is_uniform(target, area, |byte| byte.base == base)
+        };
+        if whole && keeps_base() {
             return same(self, area);
         }
         let chunk = |this: &mut Self, offset: u128| {

@@ -9,7 +9,7 @@ use pegopt_peg::model::{
 
 use super::Walker;
 use super::frame::new_promise_in;
-use super::prepare::{is_pure, may_free, may_write, must_stay};
+use super::prepare::{has_callee, is_pure, may_free, may_write, must_stay};
 use super::record::{Action, Event};
 use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes, inexact, tied, varying};
 use crate::memory::{Area, Clobber, Storage};
@@ -79,10 +79,8 @@ impl Walker<'_, '_> {
             attributes.byval.inspect(|&bytes| self.dereferenceable(lanes[0], bytes, Term::TRUE));
         }
         self.library_requirements(call, &args);
-        if let Some(&[callee]) = args
-            .last()
-            .filter(|_| contract.abi.iter().any(|text| text.starts_with("call ")))
-            .map(|lanes| &lanes[..])
+        if let Some(&[callee]) =
+            args.last().filter(|_| has_callee(contract)).map(|lanes| &lanes[..])
         {
             self.require_definite(callee, "the callee may be poison");
         }
@@ -291,7 +289,7 @@ impl Walker<'_, '_> {
             );
         }
         let is_fixed = contract.has(DETERMINISTIC) || layout.lanes.is_empty();
-        if !is_fixed && contract.abi.iter().any(|text| text.starts_with("call ")) {
+        if !is_fixed && has_callee(contract) {
             self.require_alive_during(call_term);
         }
         let outcome = if is_fixed { call_term } else { self.choice(&name, 64, &operands) };

@@ -49,6 +49,11 @@ pub fn cycles(cfg: &Cfg) -> Vec<Vec<Block>> {
     components.into_iter().map(|members| members.into_iter().map(Block::new).collect()).collect()
 }
 
+/// Whether a call's last operand is its callee. An instruction without a model is described as a call that has none.
+pub fn has_callee(contract: &Contract) -> bool {
+    contract.abi.iter().any(|text| text.starts_with("call "))
+}
+
 /// Whether a call may free memory that its caller can reach, or let another thread do so.
 pub fn may_free(contract: &Contract) -> bool {
     may_write(contract) && !(contract.has("nofree") && contract.has("nosync"))
