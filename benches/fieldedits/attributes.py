@@ -328,6 +328,11 @@ def _must_match(name: str, site: Site, rng: random.Random) -> Change:
     without, having = _without_and_with(name, site, rng)
     if name in ARGUMENTS and rng.random() < 0.4:
         without = having.having(name, _spelling(name, site, rng))
+    if site.call and name == "byval":
+        # The copy of an object that is too small would make one side undefined, and the edit right.
+        assert isinstance(site.slot, int)
+        pointer = sites.base(site.unit, site.call.site.values[site.slot])
+        require(pointer in site.unit.header.values)
     change = alteration(without.unit, having.unit)
     if site.call and name in CODE_GENERATION.split():
         return replace(change, cause=ONLY_IN_A_BODY)

@@ -11,7 +11,9 @@ object of its own, and callees write nothing. A run that meets anything without 
 as a vector or `undef`, shows nothing.
 """
 
+import contextlib
 import functools
+import itertools
 import math
 import random
 import re
@@ -93,7 +95,8 @@ def _refines(source: Value, target: Value) -> bool:
 
 
 def _refines_memory(source: dict[int, Value], target: dict[int, Value]) -> bool:
-    if any(address not in source for address in target):
+    # The target may initialize more of a stack object, whose addresses are negated.
+    if any(address not in source for address in target if address > 0):
         return False
     return all(
         value is None or (address in target and _refines(value, target[address]))
@@ -269,10 +272,21 @@ class Run:
         text = self.unit.symbols[name]
         if name not in self.world.known:
             alignment = re.search(r"align (\d+)$", text)
-            self.world.known[name] = self.world.new_object(int(alignment[1]) if alignment else 4096)
+            self.world.known[name] = self.world.new_object(
+                int(alignment[1]) if alignment else 4096, self.size_of_symbol(text)
+            )
         if " constant " in text:  # The contents of constants are not modelled.
             self.copied.add(self.world.known[name].low)
         return self.world.known[name]
+
+    def size_of_symbol(self, text: str) -> int:
+        """The size of a variable, or 1 where that is not known, as for a function."""
+        parts = words(split(text)[0]) if text[0] == "@" else []
+        for before, kind in itertools.pairwise(parts):
+            if before in ("global", "constant"):
+                with contextlib.suppress(UnsupportedError):
+                    return self.fields(kind)[1]
+        return 1
 
     def fields(self, kind: str) -> tuple[list[tuple[int, str]], int, int]:
         """The offsets and types of a structure's fields, and any type's size and alignment."""
@@ -411,7 +425,7 @@ class Run:
         if any("write" not in each for each in memory) and "willreturn" in effects:
             key = repr((callee, arguments))
         else:
-            self.trace.append([callee, arguments, {} if memory else dict(self.written)])
+            self.trace.append([callee, arguments, {} if memory else self.snapshot()])
             key = f"call {len(self.trace)} {call.type}"
         if call.type == "void":
             return None
@@ -422,6 +436,11 @@ class Run:
             if "returned" in self.attributes(text, index):
                 return _promised(argument, promises)
         return _promised(self.world.value(key, call.type, promises), promises)
+
+    def snapshot(self) -> dict[int, Value]:
+        """The memory that has been written, with the addresses in stack objects negated."""
+        frames = {low >> 32 for low in self.stack}
+        return {-at if at >> 32 in frames else at: value for at, value in self.written.items()}
 
     def intrinsic(self, text: str, arguments: list[Value]) -> Value:
         call = signature(text)

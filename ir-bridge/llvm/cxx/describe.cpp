@@ -51,7 +51,8 @@ bool pegopt_has_body(const Function *F) {
 Function *pegopt_library_twin(const Value *V, Module **Scratch) {
   auto *Call = dyn_cast<CallBase>(V);
   const Function *Callee = Call ? Call->getCalledFunction() : cast<Function>(V);
-  if (!Callee || pegopt_has_body(Callee) || Callee->hasExternalWeakLinkage())
+  if (!Callee || pegopt_has_body(Callee) || Callee->hasExternalWeakLinkage() ||
+      Callee->hasFnAttribute(Attribute::NoBuiltin))
     return nullptr;
   TargetLibraryInfo Info = libraryInfo(Call ? *Call->getFunction() : *Callee);
   LibFunc Which;

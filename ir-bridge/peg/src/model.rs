@@ -224,6 +224,9 @@ pub const STARTS_DEAD: &str = "starts dead";
 /// [nothing](Meaning::Nothing) makes it of its result, just before the loop goes round.
 pub const PARALLEL_LOOP: &str = "!llvm.loop.parallel_accesses";
 
+/// Starts the promise of a copy that some bytes are padding. The offset and the length of each run of them follow.
+pub const PADDING: &str = "!padding";
+
 /// The promise of an access that is `!noalias` with one of its own scopes, so that a copy of it would conflict with it.
 pub const CONFLICTS_WITH_ITSELF: &str = "!noalias with itself";
 

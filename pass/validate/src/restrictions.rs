@@ -5,10 +5,10 @@
 //! arms of a branch changes its result, though each run still makes the same calls. For such a pair the freedom of the
 //! target is narrowed to what is known to be safe.
 
-use pegopt_peg::Op;
-use pegopt_peg::model::{CONFLICTS_WITH_ITSELF, Function, Inst, Meaning, PARALLEL_LOOP};
+use pegopt_peg::model::{CONFLICTS_WITH_ITSELF, Contract, Function, Inst, Meaning, PARALLEL_LOOP};
+use pegopt_peg::{Op, Value};
 
-use crate::pointers::{Captures, Components, flow, initializes, root};
+use crate::pointers::{Captures, Components, flow, initializes};
 use crate::walk::prepare::inst;
 
 /// How far the target may be from the source, from least to most. Each limit comes with its reason.
@@ -66,29 +66,17 @@ fn newly_captured(sides: [&Function; 2]) -> Option<usize> {
     })
 }
 
-/// Whether a function may promise that memory of its own stays as it is. The walk lets the target write there at will.
-fn has_local_invariants(function: &Function) -> bool {
-    function.cfg.values.iter().any(|(value, def)| {
-        match inst(function, value).map(|inst| &inst.meaning) {
-            Some(Meaning::Call(call)) => {
-                call.name.as_ref().is_some_and(|name| name.starts_with("llvm.invariant.start"))
-            }
-            Some(Meaning::Load(access))
-                if access.promises.iter().any(|promise| promise.starts_with("!invariant.load")) =>
-            {
-                let root = root(function, def.args[0]);
-                match function.cfg.values[root].op {
-                    Op::Param(index) => function.contract.params[index as usize].byval.is_some(),
-                    Op::Symbol(_) => false,
-                    _ => !matches!(
-                        inst(function, root),
-                        Some(Inst { meaning: Meaning::Load(_), .. })
-                    ),
-                }
-            }
-            _ => false,
-        }
-    })
+/// Whether a function writes to memory, and promises that some stays as it is. The walk lets the target write what it
+/// likes, if it writes the right value last.
+fn writes_beside_invariants(function: &Function) -> bool {
+    let meanings = || function.insts.iter().map(|inst| &inst.meaning);
+    let starts = |meaning: &Meaning| {
+        matches!(meaning, Meaning::Call(call)
+            if call.name.as_ref().is_some_and(|name| name.starts_with("llvm.invariant.start")))
+    };
+    meanings()
+        .any(|meaning| matches!(meaning, Meaning::Store(_) | Meaning::Fill(_) | Meaning::Copy(..)))
+        && (promises(function, "!invariant.load") || meanings().any(starts))
 }
 
 /// Whether a parameter with `initializes` may be found equal to another pointer. That promise is about accesses through
@@ -104,6 +92,22 @@ fn compares_initialized(sides: [&Function; 2]) -> bool {
     })
 }
 
+/// Whether a function with a `returned` parameter may return something else, as a refinement of poison or undef can.
+fn may_break_returned(function: &Function) -> bool {
+    let values = &function.cfg.values;
+    let position = |contract: &Contract| contract.params.iter().position(|param| param.returned);
+    let Some(index) = position(&function.contract) else { return false };
+    let is_argument = |mut value: Value| {
+        while let Some(Meaning::Call(call)) = inst(function, value).map(|inst| &inst.meaning)
+            && let Some(index) = position(&call.contract)
+        {
+            value = values[value].args[index];
+        }
+        value == function.cfg.params[index]
+    };
+    values.values().any(|def| def.op == Op::Return && !def.args.iter().all(|&arg| is_argument(arg)))
+}
+
 pub fn freedom(sides: [&Function; 2]) -> Freedom {
     let target = sides[1];
     let either_calls = |convention| sides.iter().any(|side| calls_with(side, convention));
@@ -111,6 +115,8 @@ pub fn freedom(sides: [&Function; 2]) -> Freedom {
     if let Some(index) = newly_captured(sides) {
         let name = target.param_names.get(index).map_or("a parameter", |name| name);
         Freedom::None(format!("the target may capture more of {name} than it promises"))
+    } else if may_break_returned(target) {
+        Freedom::None("the target may not return the argument that is `returned`".into())
     } else if promises(sides[0], CONFLICTS_WITH_ITSELF) {
         Freedom::None("an access is `!noalias` with one of its own scopes".into())
     } else if branches && (either_calls("convergent") || either_calls("noduplicate")) {
@@ -121,7 +127,7 @@ pub fn freedom(sides: [&Function; 2]) -> Freedom {
         Freedom::SameAccesses("a call may return twice")
     } else if promises(target, "!invariant.group") {
         Freedom::SameAccesses("an access has `!invariant.group`")
-    } else if has_local_invariants(target) {
+    } else if writes_beside_invariants(target) {
         Freedom::SameAccesses("some memory is promised not to change")
     } else if compares_initialized(sides) {
         Freedom::SameAccesses("a parameter with `initializes` is compared with another pointer")

@@ -78,10 +78,14 @@ fn attributes(values: &[LLVMValueRef], index: u32) -> Attributes {
             }
         }
     }
+    // The bytes that `writable` is about are the dereferenceable ones.
+    if all.promises.contains("writable") && all.dereferenceable.max(all.dereferenceable_or_null) > 0
+    {
+        all.promises
+            .insert(format!("writable {} or {}", all.dereferenceable, all.dereferenceable_or_null));
+    }
     // Where an argument is passed in memory, its alignment is that of its slot on the stack.
-    let is_in_memory =
-        |line: &String| matches!(parts(line).0, "byval" | "byref" | "inalloca" | "preallocated");
-    if all.abi.iter().any(is_in_memory) {
+    if is_passed_as(&all, &["byval", "byref", "inalloca", "preallocated"]) {
         all.abi.insert(format!("align {}", all.align));
     }
     all
@@ -103,6 +107,18 @@ pub fn without_model(all: &mut Attributes) {
         sizes.iter().filter(|size| size.1 > 0).map(|(name, bytes)| format!("{name}({bytes})")),
     );
     all.promises.extend((!all.uses.is_all()).then(|| format!("only {:?}", all.uses)));
+}
+
+/// Whether a parameter has one of some conventions.
+pub fn is_passed_as(param: &Attributes, names: &[&str]) -> bool {
+    param.abi.iter().any(|line| names.contains(&parts(line).0))
+}
+
+/// Under MemorySanitizer, `noundef` is part of the calling convention.
+pub fn sanitize(contract: &mut Contract) {
+    for value in contract.params.iter_mut().chain([&mut contract.result]) {
+        value.abi.extend(value.noundef.then(|| "noundef".into()));
+    }
 }
 
 /// What some calls and functions promise of one result.

@@ -86,7 +86,7 @@ impl Describer<'_> {
     }
 
     fn contract_of_call(
-        &self,
+        &mut self,
         call: LLVMValueRef,
         callee: Option<LLVMValueRef>,
         twin: Option<LLVMValueRef>,
@@ -100,7 +100,13 @@ impl Describer<'_> {
         let mut sources: Vec<LLVMValueRef> =
             [call].into_iter().chain(declaration).chain(twin).collect();
         let mut contract = attributes::contract(&sources, count);
-        if let Some(proved) = stand_in.and_then(|stand_in| stand_in.proved) {
+        // A `noundef` that the callee has gained would make undefined behaviour of the poison of the source's own promises.
+        let (proved, mut own) =
+            (stand_in.and_then(|stand_in| stand_in.proved), attributes::result(&[call]));
+        self.add_result_metadata(call, &mut own);
+        let makes_no_poison =
+            own.noundef || own == Attributes { abi: own.abi.clone(), ..Attributes::default() };
+        if let Some(proved) = proved.filter(|&proved| makes_no_poison || Some(proved) == callee) {
             sources.push(proved);
             contract.result = attributes::result(&sources);
         }
@@ -129,6 +135,12 @@ impl Describer<'_> {
             let conventions: Vec<_> =
                 own.params.iter().chain([&own.result]).map(|value| &value.abi).collect();
             contract.abi.insert(format!("{MISMATCHED}: {conventions:?}"));
+        }
+        if self.is_sanitized {
+            let own = attributes::contract(&[call], count);
+            let marks: Vec<bool> =
+                own.params.iter().chain([&own.result]).map(|value| value.noundef).collect();
+            contract.abi.extend(marks.contains(&true).then(|| format!("noundef {marks:?}")));
         }
         if unsafe { shim::pegopt_is_guaranteed_tail(call) } {
             contract.abi.insert("musttail".into());
@@ -159,6 +171,9 @@ impl Describer<'_> {
         };
         let contract = &mut call.contract;
         contract.result = result;
+        if self.is_sanitized {
+            attributes::sanitize(contract);
+        }
         contract.abi.insert(unsafe { message(shim::pegopt_operation_text(inst)) });
         contract.abi.extend(self.metadata_of(inst, Class::MustMatch));
         contract.promises.extend(self.metadata_promises(inst));
@@ -191,6 +206,18 @@ impl Describer<'_> {
                 attributes::without_model(&mut param);
                 // Pointers may be among the values without a model.
                 contract.other_memory |= contract.argument_memory;
+                contract.other_memory |= param.byval.map_or(Uses::empty(), |_| Uses::READ);
+            }
+            let must_be_valid = attributes::is_passed_as(&param, &["byref", "sret"])
+                || param.promises.iter().any(|promise| promise.starts_with("dereferenceable"));
+            if attributes::is_passed_as(&param, &["inalloca", "preallocated"]) {
+                // The call may free the argument.
+                (contract.argument_memory, contract.other_memory, param.uses) =
+                    (Uses::all(), Uses::all(), Uses::all());
+                contract.promises.remove("nofree");
+            } else if must_be_valid {
+                // The walk does not check that, so the call must not cross one that may free the object.
+                contract.hidden_memory |= Uses::READ;
             }
             contract.params.push(param);
         }

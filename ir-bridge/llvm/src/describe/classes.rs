@@ -107,12 +107,12 @@ static METADATA: LazyLock<FxHashMap<&str, Class>> = LazyLock::new(|| {
         (Class::Modelled, "align dereferenceable dereferenceable_or_null llvm.loop nonnull noundef range tbaa"),
         (
             Class::Promise,
-            "alias.scope callee_type callees captures invariant.group invariant.load llvm.access.group
+            "alias.scope callee_type callees invariant.group invariant.load llvm.access.group
             llvm.mem.parallel_loop_access make.implicit mmra noalias noalias.addrspace nofree nosanitize tbaa.struct",
         ),
         (
             Class::MustMatch,
-            "absolute_symbol alloc_token associated callback coro.outside.frame exclude fpmath func_sanitize
+            "absolute_symbol alloc_token associated callback captures coro.outside.frame exclude fpmath func_sanitize
             implicit.ref kcfi_type llvm.preserve.access.index pcsections type vcall_visibility",
         ),
     ])

@@ -8,12 +8,14 @@ use std::sync::Arc;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::LLVMValueRef;
 use pegopt_peg::Word;
-use pegopt_peg::model::{Access, Attributes, CONFLICTS_WITH_ITSELF, PARALLEL_LOOP, TypeTag};
+use pegopt_peg::model::{
+    Access, Attributes, CONFLICTS_WITH_ITSELF, PADDING, PARALLEL_LOOP, TypeTag,
+};
 
 use super::classes::{Class, metadata_class};
 use super::globals::globals;
 use super::shim::NodeKind;
-use super::{Describer, shim};
+use super::{Describer, operand, shim};
 use crate::shim::message;
 
 /// Nodes that lie deeper than this are equal only to themselves.
@@ -172,6 +174,26 @@ impl Describer<'_> {
         own.iter().any(|scope| others.contains(scope))
     }
 
+    /// The bytes of a copy that its `!tbaa.struct` leaves out, as a promise.
+    fn padding(&self, copy: LLVMValueRef) -> Option<String> {
+        let fields = operands(self.metadata(copy, "tbaa.struct")?);
+        let is_copy = unsafe { !LLVMIsAMemIntrinsic(copy).is_null() };
+        let length = is_copy.then(|| number(operand(copy, 2)))?;
+        let span = |field: &[LLVMValueRef]| number(field[0]).zip(number(*field.get(1)?));
+        let mut spans: Vec<(u64, u64)> = fields.chunks(3).filter_map(span).collect();
+        // If the length is not known, all that follows the last field may be padding.
+        let length = length.unwrap_or(u32::MAX.into());
+        spans.sort_unstable();
+        spans.push((length, 0));
+        let (mut end, mut gaps) = (0, Vec::new());
+        for (start, bytes) in spans {
+            let start = start.min(length);
+            gaps.extend((end < start).then(|| format!("{end} {}", start - end)));
+            end = end.max(start.saturating_add(bytes));
+        }
+        (!gaps.is_empty()).then(|| format!("{PADDING} {}", gaps.join(" ")))
+    }
+
     /// The metadata of one class on an instruction or a global. That of an unknown kind must match.
     pub(super) fn metadata_of(&mut self, value: LLVMValueRef, class: Class) -> BTreeSet<String> {
         let mut all = BTreeSet::new();
@@ -268,8 +290,20 @@ impl Describer<'_> {
             access.tag.clone_from(&self.tags[&node]);
             if access.tag.is_none() {
                 access.promises.insert(self.spell_metadata("tbaa", node));
+                // Its last field may say that the memory is constant.
+                let is_constant =
+                    operands(node).last().is_some_and(|&last| number(last) == Some(1));
+                access.promises.extend(is_constant.then(|| "!invariant.load by its type".into()));
             }
         }
+        if unsafe { LLVMIsALoadInst(inst).is_null() } {
+            // Elsewhere than on a load it means nothing, so it must not excuse a load that has it.
+            let rename = |text: String| {
+                if text.starts_with("!invariant.load") { text + " of no load" } else { text }
+            };
+            access.promises = access.promises.into_iter().map(rename).collect();
+        }
+        access.promises.extend(self.padding(inst));
         access
     }
 }

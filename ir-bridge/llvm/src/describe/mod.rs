@@ -89,6 +89,8 @@ struct Describer<'a> {
     own_name: String,
     /// Whether an exception may not leave the function, and so none of its plain calls.
     never_unwinds: bool,
+    /// Whether the function has `sanitize_memory`.
+    is_sanitized: bool,
     /// Whether the function's attributes relax floating point, as by treating denormal numbers as zero.
     has_loose_floats: bool,
     /// Whether floating point depends on a mode, or sets flags, that calls may change or read.
@@ -115,6 +117,7 @@ impl<'a> Describer<'a> {
             scratch: std::ptr::null_mut(),
             own_name,
             never_unwinds: false,
+            is_sanitized: false,
             has_loose_floats: false,
             floats_have_state: false,
             null_is_valid: false,
@@ -173,6 +176,9 @@ impl<'a> Describer<'a> {
                 attributes::without_model(value);
             }
         }
+        if contract.abi.contains("sanitize_memory") {
+            attributes::sanitize(&mut contract);
+        }
         contract.abi.extend(self.properties_of(function));
         contract.abi.extend(self.metadata_of(function, Class::MustMatch));
         contract.abi.extend(self.metadata_of(function, Class::Modelled));
@@ -217,6 +223,7 @@ pub fn describe(
         contract.abi.contains("strictfp") || modes().any(|text| text.contains("dynamic"));
     describer.has_loose_floats = describer.floats_have_state || modes().next().is_some();
     describer.never_unwinds = contract.has("nounwind");
+    describer.is_sanitized = contract.abi.contains("sanitize_memory");
     describer.null_is_valid = has_attribute(function, "null_pointer_is_valid");
 
     let params =

@@ -123,13 +123,15 @@ pub fn varying(terms: &Terms, bits: Term, operands: Term) -> Term {
     }
 }
 
+const SOME_LANE_IS_UNDEF: &str = "some lane is undef";
+
 /// The lanes of a value that was computed elsewhere. If several are undef, they may come from one undef and vary
 /// together, so each is marked with a possible undef that all of them share.
 pub fn tied(terms: &Terms, mut lanes: Lanes) -> Lanes {
     let mut loose: Vec<&mut Lane> =
         lanes.iter_mut().filter(|lane| lane.undef != Term::FALSE).collect();
     if loose.len() > 1 {
-        let shared = terms.named("some lane is undef", 1, [loose[0].undef]);
+        let shared = terms.named(SOME_LANE_IS_UNDEF, 1, [loose[0].undef]);
         loose
             .iter_mut()
             .for_each(|lane| lane.undef = terms.make(Kind::Op(Op::And), 1, [lane.undef, shared]));
@@ -230,8 +232,16 @@ fn strict(
         Term::FALSE if exact => lane,
         // The bits are fixed, but whether they are poison may still depend on how an undef is resolved.
         Term::FALSE if terms.word(bits).is_some() => {
+            // An input that is poison at some use is as bad as poison, unless which of its lanes is poison can vary.
+            let is_tied = undef_sources(terms, undef)
+                .into_iter()
+                .any(|source| terms.is_named(source, SOME_LANE_IS_UNDEF));
             let is_computed = |&part: &Term| {
-                !matches!(terms.kind(part), Kind::Apply(Symbol::Input { .. }) | Kind::Load(..))
+                is_tied
+                    || !matches!(
+                        terms.kind(part),
+                        Kind::Apply(Symbol::Input { .. }) | Kind::Load(..)
+                    )
             };
             let causes = terms.operands(Kind::Any, poison).into_iter().filter(is_computed);
             Lane { undef: varying(terms, terms.any(causes), undef), ..lane }
@@ -251,19 +261,26 @@ fn spread(
 ) -> Lane {
     let (name, terms) = (name(), machine.terms());
     let (operation, flags) = name.split_once('!').unwrap_or((&name, ""));
-    let unknown = |terms: &Terms, name: &str, width| {
+    // The usual bits hold any fast-math flags, and the choices that they and floating point bring.
+    let chosen =
+        ["Float", "lane"].iter().any(|kind| operation.starts_with(kind)).then_some(lane.bits);
+    let unknown = |terms: &Terms, name: &str, width, chosen: Option<Term>| {
         let mut operands: SmallVec<[Term; 3]> = args.iter().map(|arg| arg.bits).collect();
         if operation.starts_with('~') {
             operands.sort_unstable();
         }
-        terms.named(&format!("{operation}{name} of undefs"), width, operands)
+        terms.named(
+            &format!("{operation}{name} of undefs"),
+            width,
+            operands.into_iter().chain(chosen),
+        )
     };
-    let bits = unknown(terms, "", terms.width(lane.bits));
+    let bits = unknown(terms, "", terms.width(lane.bits), chosen);
     if !machine.spreads(bits, shared) {
         return lane.derived(machine.terms(), lane.bits);
     }
     let terms = machine.terms();
-    let broken = flags.split_whitespace().map(|flag| unknown(terms, flag, 1));
+    let broken = flags.split_whitespace().map(|flag| unknown(terms, flag, 1, None));
     let base = match lane.base {
         base if args.iter().all(|arg| arg.base == base || arg.base == Term::NO_BASE) => base,
         _ => terms.wild(bits),
@@ -463,7 +480,10 @@ fn gep(
     }
     let (own, exact) =
         (terms.any(broken), args[1..].iter().all(|index| index.undef == Term::FALSE));
-    let name = || format!("gep {steps:?}!{}", if flags.is_empty() { "" } else { "wraps" });
+    let name = || {
+        let flags = flags.iter_names().map(|(name, _)| name).chain(inbounds.then_some("inbounds"));
+        format!("gep {steps:?}!{}", flags.collect::<Vec<_>>().join(" "))
+    };
     Lane { base: pointer.base, ..strict(machine, &name, args, address, own, exact) }
 }
 
@@ -620,13 +640,12 @@ pub fn compute(
             .collect(),
         &Meaning::Reduce(op) => {
             let width = result.lanes[0].0.width();
-            args[0]
-                .0
-                .iter()
-                .copied()
-                .reduce(|all, lane| integer(machine, op, Flags::empty(), width, &[all, lane]))
-                .into_iter()
-                .collect()
+            // It reads its lanes in one use, so it has less freedom with an undef than the same operation on each.
+            let step = |all: Lane, lane: Lane| {
+                let bits = machine.terms().op(op, width, &[all.bits, lane.bits]);
+                strict(machine, &|| format!("reduce {op}"), &[all, lane], bits, Term::FALSE, false)
+            };
+            args[0].0.iter().copied().reduce(step).into_iter().collect()
         }
         Meaning::Float(_) | Meaning::FloatCompare(_) => {
             // An intrinsic's last operand is its callee.

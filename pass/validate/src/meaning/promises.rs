@@ -17,7 +17,9 @@ pub fn misaligned(terms: &Terms, address: Term, align: u64) -> Term {
 
 /// Whether a promise without a model is about the value alone, and makes poison of one that breaks it.
 fn makes_poison(promise: &str) -> bool {
-    ["nofpclass", "range", "!range"].iter().any(|name| promise.starts_with(name))
+    ["align ", "nofpclass", "nonnull", "range", "!range"]
+        .iter()
+        .any(|name| promise.starts_with(name))
 }
 
 /// The value as it is after the promises about it, each of which makes poison or undefined behaviour.

@@ -248,7 +248,10 @@ impl<'a> Memory<'a> {
                             .any(|&written| self.may_overlap(written, area)) => {}
                     _ => break self.unresolved(memory, area),
                 },
-                _ => break self.initial(area).unwrap_or_else(|| self.unresolved(memory, area)),
+                Kind::Origin(0) => {
+                    break self.initial(area).unwrap_or_else(|| self.unresolved(memory, area));
+                }
+                _ => break self.unresolved(memory, area),
             }
             memory = node.args[0];
         };
@@ -418,6 +421,16 @@ impl<'a> Memory<'a> {
         let result = match node.kind {
             _ if chosen != term => self.rewrite(chosen, care, depth, replace),
             Kind::Load(..) | Kind::Apply(_) if replace.stops_at_loads => term,
+            // Bits that are fixed in each outcome of a test still vary if the test does.
+            Kind::Apply(Symbol::Varies) if terms.tests_undef(care) => {
+                let bits = self.rewrite(
+                    node.args[0],
+                    terms.steady(care),
+                    depth - 1,
+                    &mut Rewrite::default(),
+                );
+                varying(terms, bits, Term::TRUE)
+            }
             Kind::Among(cases) if care == Cases::ALL => {
                 terms.among(terms.substitute_subjects(cases, &mut |subject| {
                     self.rewrite(subject, care, depth - 1, replace)

@@ -313,6 +313,10 @@ impl Prover<'_> {
         {
             return true;
         }
+        // Bits that are fixed in each outcome of a test still vary if the test does.
+        let is_choice = node.kind == Kind::Apply(Symbol::Varies) && terms.subject_limit(atom) > 0;
+        let context =
+            &context.within(if is_choice { terms.steady(context.care) } else { context.care });
         let special = self.memory.specialize(atom, context.care);
         if special != atom && self.quickly(|this| this.never(special, context)) {
             return true;
@@ -329,7 +333,8 @@ impl Prover<'_> {
         // A fact about one arm of a choice among the operands says nothing of the whole.
         let inner = self
             .inner_choice(atom, context.care, 3)
-            .filter(|_| !matches!(node.kind, Kind::Breaks(..) | Kind::Op(_)));
+            .filter(|_| !matches!(node.kind, Kind::Breaks(..) | Kind::Op(_)))
+            .filter(|&cases| !(is_choice && terms.tests_undef(cases)));
         if let Some(cases) = inner {
             return context.split(terms, cases).iter().all(|side| {
                 let special = self.memory.specialize(atom, side.care);

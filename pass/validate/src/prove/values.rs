@@ -251,7 +251,7 @@ impl Prover<'_> {
         if terms.is_spread(ours.kind)
             && (terms.tests_undef(context.care) || context.unless != Term::FALSE)
         {
-            let care = terms.cases.project(context.care, |subject| !terms.is_unsteady(subject));
+            let care = terms.steady(context.care);
             if care != context.care || context.unless != Term::FALSE {
                 return self.same_operands(
                     source,

@@ -69,6 +69,15 @@ impl<'a> Interpreter<'a, '_, '_> {
         for ((lanes, _), attributes) in args.iter_mut().zip(&contract.params) {
             *lanes = apply_attributes(self, attributes, lanes.clone());
             attributes.byval.inspect(|&bytes| self.dereferenceable(lanes[0], bytes, Term::TRUE));
+            // These must point to an object of their type, which is sure only of one in the frame.
+            if attributes
+                .abi
+                .iter()
+                .any(|text| text.starts_with("sret") || text.starts_with("byref"))
+            {
+                let (block, _) = self.world.locate(lanes[0])?;
+                matches!(self.world.blocks[block].owner, Owner::Frame { .. }).then_some(())?;
+            }
             if !attributes.uncaptured {
                 self.capture(lanes)?;
             }

@@ -38,7 +38,7 @@ impl Terms {
         self.tests.unsteady.borrow_mut().extend(self.cases.subjects(cases));
     }
 
-    pub fn is_unsteady(&self, subject: u32) -> bool {
+    fn is_unsteady(&self, subject: u32) -> bool {
         self.tests.unsteady.borrow().contains(&subject)
     }
 
@@ -47,9 +47,19 @@ impl Terms {
         self.cases.subjects(cases).into_iter().any(|subject| self.is_unsteady(subject))
     }
 
+    /// A set of cases without such tests.
+    pub fn steady(&self, cases: Cases) -> Cases {
+        self.cases.project(cases, |subject| !self.is_unsteady(subject))
+    }
+
     /// Whether this is the unknown result of an operation that reads an undef more than once.
     pub fn is_spread(&self, kind: Kind) -> bool {
         matches!(kind, Kind::Apply(super::Symbol::Named(name)) if self.names.borrow().1[name as usize].ends_with("of undefs"))
+    }
+
+    /// Whether a term is an application of the unknown function of this name.
+    pub fn is_named(&self, term: Term, text: &str) -> bool {
+        matches!(self.kind(term), Kind::Apply(super::Symbol::Named(name)) if *self.names.borrow().1[name as usize] == *text)
     }
 
     /// The truth value of a set of cases.

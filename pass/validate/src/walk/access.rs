@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use pegopt_peg::model::{Access, Layout, Meaning, Scalar, Uses};
+use pegopt_peg::model::{Access, Layout, Meaning, PADDING, Scalar, Uses};
 
 use super::Walker;
 use super::frame::{life, life_area};
@@ -32,7 +32,7 @@ impl Walker<'_, '_> {
     }
 
     pub(super) fn is_static(&self, base: Term) -> bool {
-        base == Term::NULL_BASE
+        (base == Term::NULL_BASE && !self.terms.null_is_valid.get())
             || self.memory.object(base).is_some_and(|object| {
                 object.is_on_stack() || matches!(object.storage, Storage::Global(_))
             })
@@ -154,6 +154,26 @@ impl Walker<'_, '_> {
         let after = self.memory.write(before, area, content, operands);
         if after != before {
             Rc::make_mut(&mut self.state.chains)[chain] = self.align_write(before, after);
+        }
+    }
+
+    /// A copy need not keep the bytes between the fields that its `!tbaa.struct` lists. The source may choose to.
+    fn spoil_padding(&mut self, copy: Area, access: &Access) {
+        let (terms, memory) = (self.terms, self.memory);
+        let Some(list) = access.promises.iter().find_map(|text| text.strip_prefix(PADDING)) else {
+            return;
+        };
+        if self.is_exact() {
+            return;
+        }
+        let numbers: Vec<u128> = list.split_whitespace().flat_map(str::parse).collect();
+        for gap in numbers.chunks(2) {
+            let area = memory.part(copy, gap[0], gap[1]);
+            let (address, _) = area.range.expect("an address");
+            let byte = Lane::unknown(Scalar::Int(8), true, |part, width| {
+                terms.named(&format!("padding {part:?}"), width, [address, self.state.last])
+            });
+            self.write(area, Content::Fill, &byte.parts());
         }
     }
 
@@ -280,6 +300,7 @@ impl Walker<'_, '_> {
                 self.visit(read, None);
                 let origin = memory.visible(self.state.chains[self.chain(read)], &[read]);
                 self.write(written, Content::Copy, &[origin, source, read.base]);
+                self.spoil_padding(written, to);
             }
             &Meaning::Lifetime(starts) => {
                 let object = memory.object(first(0).base);

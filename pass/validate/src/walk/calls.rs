@@ -13,6 +13,7 @@ use super::prepare::{has_callee, is_pure, may_free, may_write, must_stay};
 use super::record::{Action, Event};
 use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes, inexact, tied, varying};
 use crate::memory::{Area, Clobber, Storage};
+use crate::pointers::Captures;
 use crate::term::{BASE_WIDTH, Cases, Part, Symbol, Term};
 
 pub(super) const TAIL: &str = "a `tail` call may use the caller's stack";
@@ -88,7 +89,7 @@ impl Walker<'_, '_> {
         let returned = contract
             .params
             .iter()
-            .position(|param| param.returned)
+            .position(|param| param.returned && Captures::of(param).result.is_all())
             .map(|index| args[index].clone());
         let is_dropped = matches!(&self.role, super::Role::Source { spreading, .. }
             if !spreading.contains(&self.side.prints[value]));
@@ -134,15 +135,14 @@ impl Walker<'_, '_> {
         }
         let result = returned.filter(|lanes| lanes.len() == result.len()).unwrap_or(result);
         let result = self.with_call_flags(&bits, result, layout);
-        // What is promised of the result holds only if there is one.
+        // What is promised of the result holds only if there is one, which a `callbr` has on each of its ways.
+        let is_callbr = contract.abi.iter().any(|text| text.starts_with("labels "));
+        let returns = ways.first().copied().filter(|_| !is_callbr).unwrap_or(Cases::ALL);
         let reach = self.state.reach;
-        self.state.reach = terms.cases.and(reach, ways.first().copied().unwrap_or(Cases::ALL));
+        self.state.reach = terms.cases.and(reach, returns);
         let result = apply_attributes(self, &contract.result, result);
         self.require_lasting(&contract.result, &result, self.side.may_free);
-        self.state.reach = terms.cases.or(
-            self.state.reach,
-            terms.cases.without(reach, ways.first().copied().unwrap_or(Cases::ALL)),
-        );
+        self.state.reach = terms.cases.or(self.state.reach, terms.cases.without(reach, returns));
         (result, ways)
     }
 

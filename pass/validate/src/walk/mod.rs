@@ -549,7 +549,9 @@ impl Walker<'_, '_> {
         // The promises of metadata without a model are about the instruction on these operands.
         let promises = inst.result.iter().flat_map(|result| &result.promises);
         for promise in promises.filter(|promise| promise.starts_with('!')) {
-            let operands = args.iter().flat_map(|(lanes, _)| lanes).map(|lane| lane.bits);
+            let since = promise.starts_with("!nofree").then_some(self.state.free);
+            let operands =
+                args.iter().flat_map(|(lanes, _)| lanes).map(|lane| lane.bits).chain(since);
             let broken =
                 terms.named(&format!("{} breaks {promise}", self.side.label(value)), 1, operands);
             self.undefined(broken, "a promise of the instruction's metadata may not hold");

@@ -241,9 +241,19 @@ impl Walker<'_, '_> {
             let is_repeated =
                 is_scope && (self.source.repeats_scopes || self.target.repeats_scopes);
             let time = is_repeated.then(|| terms.apply(iteration, 32, [self.state.last]));
+            // Another object may come to lie at the address that a pointer was made from.
+            let object = || {
+                let is_fixed =
+                    !matches!(terms.kind(area.base), Kind::Apply(Symbol::Wild) | Kind::Choice);
+                if is_fixed {
+                    area.base
+                } else {
+                    terms.named("object", 64, [area.base, self.state.free])
+                }
+            };
             (
                 format!("breaks {promise}"),
-                time.or(promise.starts_with("!invariant.load").then_some(area.base)),
+                time.or(promise.starts_with("!invariant.load").then(object)),
             )
         });
         // What is promised of a write holds of a read of the same bytes, but not the other way round.

@@ -27,7 +27,7 @@ pub struct Prepared<'a> {
     pub may_free: bool,
     /// Whether it may load from memory that it promises only to write.
     pub reads_write_only: bool,
-    /// Whether a loop declares an alias scope.
+    /// Whether an alias scope may be declared more than once, as in a loop.
     pub repeats_scopes: bool,
     /// What the addresses of its writes are offsets from, but for stack objects. A call that writes counts as `None`.
     written: FxHashSet<Option<Value>>,
@@ -87,14 +87,18 @@ fn written(function: &Function) -> FxHashSet<Option<Value>> {
 }
 
 fn repeats_scopes(function: &Function) -> bool {
-    let declares = |&value: &Value| {
-        matches!(inst(function, value), Some(Inst { meaning: Meaning::Call(call), .. })
-            if call.name.as_deref() == Some("llvm.experimental.noalias.scope.decl"))
-    };
-    cycles(&function.cfg)
-        .into_iter()
-        .flatten()
-        .any(|block| function.cfg.blocks[block].insts.iter().any(declares))
+    let (cyclic, mut declared) =
+        (std::cell::LazyCell::new(|| cyclic_blocks(&function.cfg)), FxHashSet::default());
+    function.cfg.blocks.iter().any(|(block, data)| {
+        data.insts.iter().any(|&value| match inst(function, value).map(|inst| &inst.meaning) {
+            Some(Meaning::Call(call))
+                if call.name.as_deref() == Some("llvm.experimental.noalias.scope.decl") =>
+            {
+                cyclic[block] || !declared.insert(&call.contract.abi)
+            }
+            _ => false,
+        })
+    })
 }
 
 /// The description of a value, unless it is a leaf, a join or plain control flow.
