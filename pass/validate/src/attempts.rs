@@ -260,6 +260,7 @@ impl Search<'_> {
             if !std::mem::take(&mut guesses.changed) {
                 break;
             }
+            self.prover.forget_target();
         }
         best
     }

@@ -100,15 +100,25 @@ impl Describer<'_> {
         let mut sources: Vec<LLVMValueRef> =
             [call].into_iter().chain(declaration).chain(twin).collect();
         let mut contract = attributes::contract(&sources, count);
-        // A `noundef` that the callee has gained would make undefined behaviour of the poison of the source's own promises.
-        let (proved, mut own) =
-            (stand_in.and_then(|stand_in| stand_in.proved), attributes::result(&[call]));
-        self.add_result_metadata(call, &mut own);
-        let makes_no_poison =
-            own.noundef || own == Attributes { abi: own.abi.clone(), ..Attributes::default() };
-        if let Some(proved) = proved.filter(|&proved| makes_no_poison || Some(proved) == callee) {
+        if let Some(proved) = stand_in.and_then(|stand_in| stand_in.proved) {
             sources.push(proved);
+            let (before, mut own) = (contract.result, attributes::result(&[call]));
             contract.result = attributes::result(&sources);
+            self.add_result_metadata(call, &mut own);
+            let makes_poison = unsafe { shim::pegopt_fast_math(call) } != 0
+                || own
+                    != Attributes {
+                        abi: own.abi.clone(),
+                        noundef: own.noundef,
+                        ..Attributes::default()
+                    };
+            // That the result is no poison is not borrowed, as the source's promises about it may make some. The target
+            // owes it where its own call does.
+            if !(makes_poison && Some(proved) == callee) {
+                let result = &mut contract.result;
+                (result.noundef, result.dereferenceable, result.dereferenceable_or_null) =
+                    (before.noundef, before.dereferenceable, before.dereferenceable_or_null);
+            }
         }
         if self.never_unwinds && unsafe { !LLVMIsACallInst(call).is_null() } {
             contract.promises.insert("nounwind".into());
@@ -190,7 +200,13 @@ impl Describer<'_> {
         use IntrinsicClass::{Deterministic, Frame, Modelled, Pinned};
         let Site { callee, twin, intrinsic, mut contract } = site;
         let class = intrinsic.as_ref().map(|&(_, class)| class);
-        let is_library = attributes::keeps_to(&contract, twin)
+        // A call is undefined in a funclet that it does not name, so it must keep its place among the pads.
+        let is_placed = self.has_funclets && class.is_none();
+        if is_placed {
+            contract.hidden_memory = Uses::all();
+        }
+        let is_library = !is_placed
+            && attributes::keeps_to(&contract, twin)
             && attributes::has_c_conventions(&contract)
             && self.metadata_of(inst, Class::MustMatch).is_empty();
         let is_assembly = unsafe { !LLVMIsAInlineAsm(LLVMGetCalledValue(inst)).is_null() };

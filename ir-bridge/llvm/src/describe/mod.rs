@@ -91,6 +91,8 @@ struct Describer<'a> {
     never_unwinds: bool,
     /// Whether the function has `sanitize_memory`.
     is_sanitized: bool,
+    /// Whether it has a `catchpad` or a `cleanuppad`.
+    has_funclets: bool,
     /// Whether the function's attributes relax floating point, as by treating denormal numbers as zero.
     has_loose_floats: bool,
     /// Whether floating point depends on a mode, or sets flags, that calls may change or read.
@@ -118,6 +120,7 @@ impl<'a> Describer<'a> {
             own_name,
             never_unwinds: false,
             is_sanitized: false,
+            has_funclets: false,
             has_loose_floats: false,
             floats_have_state: false,
             null_is_valid: false,
@@ -224,6 +227,8 @@ pub fn describe(
     describer.has_loose_floats = describer.floats_have_state || modes().next().is_some();
     describer.never_unwinds = contract.has("nounwind");
     describer.is_sanitized = contract.abi.contains("sanitize_memory");
+    let is_pad = |&inst: &LLVMValueRef| unsafe { !LLVMIsAFuncletPadInst(inst).is_null() };
+    describer.has_funclets = lifted.kinds.examples.iter().any(is_pad);
     describer.null_is_valid = has_attribute(function, "null_pointer_is_valid");
 
     let params =

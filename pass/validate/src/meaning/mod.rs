@@ -211,6 +211,19 @@ fn shared_undef(terms: &Terms, undefs: impl Iterator<Item = Term>) -> Term {
     terms.any(all.chunk_by(|a, b| a == b).filter(|same| same.len() > 1).map(|same| same[0]))
 }
 
+/// The causes of a lane's poison that may depend on how an undef is resolved. An input that is poison at some use is as
+/// bad as poison, unless which of its lanes is poison can vary.
+fn varying_poison(terms: &Terms, lane: Lane) -> Term {
+    let sources = undef_sources(terms, lane.undef);
+    let is_tied = sources.iter().any(|&source| terms.is_named(source, SOME_LANE_IS_UNDEF));
+    let may_vary = |&part: &Term| {
+        let is_input =
+            matches!(terms.kind(part), Kind::Apply(Symbol::Input { .. }) | Kind::Load(..));
+        lane.undef != Term::FALSE && (is_tied || !is_input)
+    };
+    terms.any(terms.operands(Kind::Any, lane.poison).into_iter().filter(may_vary))
+}
+
 /// The result of an operation that is poison if an operand is, or if `own` holds. `name` tells it from
 /// other operations, and an `exact` one shows any change in one operand.
 fn strict(
@@ -232,19 +245,7 @@ fn strict(
         Term::FALSE if exact => lane,
         // The bits are fixed, but whether they are poison may still depend on how an undef is resolved.
         Term::FALSE if terms.word(bits).is_some() => {
-            // An input that is poison at some use is as bad as poison, unless which of its lanes is poison can vary.
-            let is_tied = undef_sources(terms, undef)
-                .into_iter()
-                .any(|source| terms.is_named(source, SOME_LANE_IS_UNDEF));
-            let is_computed = |&part: &Term| {
-                is_tied
-                    || !matches!(
-                        terms.kind(part),
-                        Kind::Apply(Symbol::Input { .. }) | Kind::Load(..)
-                    )
-            };
-            let causes = terms.operands(Kind::Any, poison).into_iter().filter(is_computed);
-            Lane { undef: varying(terms, terms.any(causes), undef), ..lane }
+            Lane { undef: varying(terms, varying_poison(terms, lane), undef), ..lane }
         }
         Term::FALSE => lane.derived(terms, bits),
         _ => spread(machine, name, args, lane, shared),
@@ -316,8 +317,16 @@ pub fn across_lanes(
     let args: Vec<Lane> =
         uses.iter().flat_map(|lanes| lanes.iter().map(|lane| Lane::plain(lane.bits))).collect();
     for index in tied {
-        lanes[index] =
-            spread(machine, &|| format!("lane {index} of {}", name()), &args, lanes[index], shared);
+        let name = || format!("lane {index} of {}", name());
+        let (lane, terms) = (spread(machine, &name, &args, lanes[index], shared), machine.terms());
+        // Which lanes are poison may depend on the undef too, and so differ between the uses.
+        let poisons: Vec<Term> =
+            uses.iter().copied().flatten().map(|&lane| varying_poison(terms, lane)).collect();
+        let may_move =
+            lane.bits != lanes[index].bits && poisons.iter().any(|&poison| poison != Term::FALSE);
+        let moved = may_move
+            .then(|| terms.named("poison of undefs", 1, [lane.bits].into_iter().chain(poisons)));
+        lanes[index] = Lane { poison: terms.any(moved.into_iter().chain([lane.poison])), ..lane };
     }
     lanes
 }
@@ -349,7 +358,8 @@ fn require_divisible(machine: &mut impl Machine, is_signed: bool, [dividend, div
     machine.undefined(terms.any(traps), "a division may trap");
 }
 
-fn select(machine: &mut impl Machine, [test, then, otherwise]: [Lane; 3]) -> Lane {
+/// `name` tells a `select` from the steps of an operation on an element, which all read one use of its index.
+fn select(machine: &mut impl Machine, name: &str, [test, then, otherwise]: [Lane; 3]) -> Lane {
     let cases = machine.select_cases(test);
     let terms = machine.terms();
     let chosen = Lane::choose(terms, cases, then, otherwise);
@@ -364,8 +374,7 @@ fn select(machine: &mut impl Machine, [test, then, otherwise]: [Lane; 3]) -> Lan
         shared => {
             // A condition that varies may pick either arm, however that arm resolves the undef.
             let either = terms.and(test.undef, terms.any([then.poison, otherwise.poison]));
-            let spread =
-                spread(machine, &|| "select".into(), &[test, then, otherwise], lane, shared);
+            let spread = spread(machine, &|| name.into(), &[test, then, otherwise], lane, shared);
             let is_spread = machine.terms().is_spread(machine.terms().kind(spread.bits));
             Lane {
                 poison: machine
@@ -379,7 +388,7 @@ fn select(machine: &mut impl Machine, [test, then, otherwise]: [Lane; 3]) -> Lan
 
 fn integer(machine: &mut impl Machine, op: Op, flags: Flags, width: u32, args: &[Lane]) -> Lane {
     if op == Op::Phi {
-        return select(machine, [args[0], args[1], args[2]]);
+        return select(machine, "select", [args[0], args[1], args[2]]);
     }
     if op.is_division() {
         require_divisible(machine, matches!(op, Op::Sdiv | Op::Srem), [args[0], args[1]]);
@@ -418,6 +427,7 @@ fn integer(machine: &mut impl Machine, op: Op, flags: Flags, width: u32, args: &
 
 fn saturating(machine: &mut impl Machine, op: Op, signed: bool, [a, b]: [Lane; 2]) -> Lane {
     let (terms, flag) = (machine.terms(), if signed { Flags::NSW } else { Flags::NUW });
+    let [a, b] = [a, b].map(|lane| Lane { bits: terms.used_once(lane.bits), ..lane });
     let (width, operands) = (terms.width(a.bits), [a.bits, b.bits]);
     let limit = match signed {
         true => {
@@ -514,6 +524,13 @@ fn bitcast(machine: &mut impl Machine, from: &[Lane], to: &Layout, big_endian: b
     to.lanes.iter().enumerate().map(lane).collect()
 }
 
+/// An index that is poison unless it is that of one of so many lanes.
+fn within(terms: &Terms, index: Lane, count: usize) -> Lane {
+    let wide = terms.resize(index.bits, 128, false);
+    let outside = terms.compare(Predicate::Uge, wide, terms.like(wide, count as u128));
+    Lane { poison: terms.any([index.poison, outside]), ..index }
+}
+
 /// A select on whether an index is `position`.
 fn if_index(
     machine: &mut impl Machine,
@@ -529,7 +546,7 @@ fn if_index(
     } else {
         Term::FALSE
     };
-    select(machine, [index.derived(terms, bits), then, otherwise])
+    select(machine, "element", [index.derived(terms, bits), then, otherwise])
 }
 
 /// The operands of an instruction, with those lanes [marked](Terms::used_once) that go into several lanes of its result.
@@ -697,16 +714,15 @@ pub fn compute(
             .collect()
         }
         Meaning::ExtractElement => {
-            let outside = Lane::poison(machine.terms(), result.lanes[0].0);
-            let pick =
-                |rest, (position, &lane)| if_index(machine, args[1].0[0], position, lane, rest);
-            [args[0].0.iter().enumerate().rev().fold(outside, pick)].into_iter().collect()
+            let (&last, others) = args[0].0.split_last()?;
+            let index = within(machine.terms(), args[1].0[0], others.len() + 1);
+            let pick = |rest, (position, &lane)| if_index(machine, index, position, lane, rest);
+            let mut lane = others.iter().enumerate().rev().fold(last, pick);
+            lane.poison = machine.terms().any([lane.poison, index.poison]);
+            [lane].into_iter().collect()
         }
         Meaning::InsertElement => {
-            let (index, terms) = (args[2].0[0], machine.terms());
-            let wide = terms.resize(index.bits, 128, false);
-            let outside = terms.compare(Predicate::Uge, wide, terms.like(wide, count as u128));
-            let index = Lane { poison: terms.any([index.poison, outside]), ..index };
+            let index = within(machine.terms(), args[2].0[0], count);
             each.map(|(lane, _)| if_index(machine, index, lane, args[1].0[0], args[0].0[lane]))
                 .collect()
         }

@@ -69,8 +69,13 @@ impl<'a> Memory<'a> {
 
     /// Forgets what depends on the clobbers, before they are set anew.
     pub fn reset(&self) {
-        self.loads.borrow_mut().clear();
         self.clobbers.borrow_mut().clear();
+        self.forget_lookups();
+    }
+
+    /// The same before some of them are.
+    pub fn forget_lookups(&self) {
+        self.loads.borrow_mut().clear();
         self.aliases.reset();
     }
 

@@ -10,6 +10,7 @@ use pegopt_peg::Op;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Context, Prover};
+use crate::meaning::undef_sources;
 use crate::memory::Rewrite;
 use crate::term::{Cases, Kind, Symbol, Tag, Term, Terms};
 
@@ -79,6 +80,12 @@ fn validity(terms: &Terms, atom: Term) -> Validity {
     }
 }
 
+/// Whether a truth value is made of nothing but claims that values are undef.
+fn is_about_undef(terms: &Terms, term: Term) -> bool {
+    undef_sources(terms, term).into_iter().all(|source| terms.is_undef_flag(source))
+        && terms.node(term).args.iter().all(|&arg| !matches!(terms.kind(arg), Kind::Among(_)))
+}
+
 /// Calls `found` with conditions, each of which implies `term` within its cases.
 fn take_apart(
     terms: &Terms,
@@ -99,8 +106,11 @@ fn take_apart(
             take_apart(terms, then, terms.cases.and(when, cases), splits - 1, found);
             take_apart(terms, otherwise, terms.cases.without(when, cases), splits - 1, found);
         }
-        // Only what may vary does, so the other operand adds nothing.
-        (Kind::Op(Op::And), _) if terms.kind(node.args[0]) == Kind::Apply(Symbol::Varies) => {
+        // Only what may vary does, so other operands that say no more than that add nothing.
+        (Kind::Op(Op::And), _)
+            if terms.kind(node.args[0]) == Kind::Apply(Symbol::Varies)
+                && is_about_undef(terms, term) =>
+        {
             _ = found(node.args[0], when)
         }
         _ if term == Term::LITERAL_UNDEF => _ = found(Term::TRUE, when),

@@ -21,13 +21,16 @@ pub(super) struct Proved {
     care: Cases,
     unless: Term,
     last: Term,
-    except: Vec<Area>,
+    /// The settled areas that it needs, each with whether it was stale.
+    except: Vec<(Area, bool)>,
 }
 
 struct Comparison<'a> {
     seen: Rc<[Area]>,
     /// The areas that are known to agree, or that do not matter.
     settled: &'a mut Vec<Area>,
+    /// How many of the first of those are stale areas, which the caller will take to be written.
+    stale: usize,
     /// The indices in `settled` that were needed.
     used: Vec<usize>,
 }
@@ -42,11 +45,23 @@ impl Prover<'_> {
         except: &[Area],
         context: &Context,
     ) -> bool {
-        let mut comparison =
-            Comparison { seen: seen.into(), settled: &mut except.to_vec(), used: Vec::new() };
+        let (seen, settled) = (seen.into(), &mut except.to_vec());
+        let mut comparison = Comparison { seen, settled, stale: 0, used: Vec::new() };
         source == target
-            || seen.is_empty()
+            || comparison.seen.is_empty()
             || self.compare(source, target, &mut comparison, context)
+    }
+
+    /// Compares all bytes but those of the writes that are like one of `stale`, in place, size and type.
+    pub fn same_but_stale(
+        &mut self,
+        [source, target]: [Term; 2],
+        stale: &[Area],
+        context: &Context,
+    ) -> bool {
+        let (seen, settled) = ([self.memory.everything()].into(), &mut stale.to_vec());
+        let mut comparison = Comparison { seen, settled, stale: stale.len(), used: Vec::new() };
+        source == target || self.compare(source, target, &mut comparison, context)
     }
 
     fn matters(&self, area: Area, comparison: &mut Comparison) -> bool {
@@ -55,7 +70,14 @@ impl Prover<'_> {
         if !comparison.seen.iter().any(|&seen| memory.may_overlap(seen, area)) {
             return false;
         }
-        let cover = comparison.settled.iter().rposition(|&settled| memory.contains(settled, area));
+        // A type and a size tell what an area cannot overlap, but only of an access that has them.
+        let is_like = |stale: Area| {
+            stale.range.is_none_or(|range| area.range.is_some_and(|own| own.1 == range.1))
+                && [Tag::NONE, area.tag].contains(&stale.tag)
+        };
+        let cover = comparison.settled.iter().enumerate().rposition(|(index, &settled)| {
+            (index >= comparison.stale || is_like(settled)) && memory.contains(settled, area)
+        });
         comparison.used.extend(cover);
         cover.is_none()
     }
@@ -165,7 +187,10 @@ impl Prover<'_> {
             let used: Option<Vec<usize>> = proved
                 .except
                 .iter()
-                .map(|area| comparison.settled.iter().position(|other| other == area))
+                .map(|&(area, is_stale)| {
+                    let index = comparison.settled.iter().rposition(|&other| other == area);
+                    index.filter(|&index| is_stale || index >= comparison.stale)
+                })
                 .collect();
             let applies = (proved.unless, proved.last) == (context.unless, context.last)
                 && terms.cases.implies(context.care, proved.care);
@@ -187,7 +212,10 @@ impl Prover<'_> {
                 let mut used = comparison.used[mark..].to_vec();
                 used.sort_unstable();
                 used.dedup();
-                let except = used.into_iter().map(|index| comparison.settled[index]).collect();
+                let except = used
+                    .into_iter()
+                    .map(|index| (comparison.settled[index], index < comparison.stale))
+                    .collect();
                 this.memories.entry(key.clone()).or_default().push(Proved {
                     care,
                     unless: context.unless,

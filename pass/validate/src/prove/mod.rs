@@ -149,6 +149,12 @@ impl<'a> Prover<'a> {
         (self.inductions, self.strengthened) = Default::default();
     }
 
+    /// Forgets all that rests on one run of the target, as the next may clobber other areas at the same times.
+    pub fn forget_target(&mut self) {
+        self.memory.forget_lookups();
+        (self.agreements, self.memories, self.widened, self.answers) = Default::default();
+    }
+
     pub fn note(&mut self, step: impl FnOnce() -> String) {
         if let Some(steps) = &mut self.steps {
             steps.push(step());

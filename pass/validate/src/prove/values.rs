@@ -149,9 +149,15 @@ impl Prover<'_> {
         let context = &context.within(self.unexcused(Term::TRUE, &context.within(care)));
         let (source, target) =
             (terms.decided(source, context.care), terms.decided(target, context.care));
+        // A test of an undef may be of this very use, which is then no longer free.
+        let is_free = || {
+            sets.subjects(context.care)
+                .into_iter()
+                .all(|subject| !terms.has_undef(terms.subject(subject)))
+        };
         if context.care == Cases::NONE
             || source == target
-            || terms.kind(source) == Kind::Apply(Symbol::Undef)
+            || (terms.kind(source) == Kind::Apply(Symbol::Undef) && is_free())
         {
             return true;
         }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::cases::Test;
-use super::{Cases, Kind, Term, Terms};
+use super::{Cases, Kind, Part, Symbol, Term, Terms};
 
 /// A test of a choice between more values than this stays a test of the choice.
 const MAX_LIFTED: usize = 12;
@@ -54,12 +54,24 @@ impl Terms {
 
     /// Whether this is the unknown result of an operation that reads an undef more than once.
     pub fn is_spread(&self, kind: Kind) -> bool {
-        matches!(kind, Kind::Apply(super::Symbol::Named(name)) if self.names.borrow().1[name as usize].ends_with("of undefs"))
+        matches!(kind, Kind::Apply(Symbol::Named(name)) if self.names.borrow().1[name as usize].ends_with("of undefs"))
     }
 
     /// Whether a term is an application of the unknown function of this name.
     pub fn is_named(&self, term: Term, text: &str) -> bool {
-        matches!(self.kind(term), Kind::Apply(super::Symbol::Named(name)) if *self.names.borrow().1[name as usize] == *text)
+        matches!(self.kind(term), Kind::Apply(Symbol::Named(name)) if *self.names.borrow().1[name as usize] == *text)
+    }
+
+    /// Whether a term says that some input is undef. An unknown function that says so has a name that ends so.
+    pub fn is_undef_flag(&self, term: Term) -> bool {
+        match self.kind(term) {
+            Kind::Apply(Symbol::Input { part, .. }) | Kind::Load(part, ..) => part == Part::Undef,
+            Kind::Apply(Symbol::Named(name)) => {
+                let name = &self.names.borrow().1[name as usize];
+                [" undef", " Undef", " varies"].iter().any(|end| name.ends_with(end))
+            }
+            _ => false,
+        }
     }
 
     /// The truth value of a set of cases.

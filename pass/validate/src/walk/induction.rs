@@ -292,7 +292,7 @@ impl Walker<'_, '_> {
     fn same_chain(&mut self, key: (Loop, usize), chains: [Term; 2], context: &Context) -> bool {
         let stale = self.guesses().stale.get(&key).cloned().unwrap_or_default();
         (self.prover.mismatch, self.prover.open) = (None, None);
-        self.prover.same_memory(chains[0], chains[1], &[self.memory.everything()], &stale, context)
+        self.prover.same_but_stale(chains, &stale, context)
     }
 
     fn enter_memory(&mut self, label: Loop, number: usize, event: &Event, context: &Context) {
