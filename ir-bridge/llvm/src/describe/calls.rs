@@ -51,6 +51,12 @@ pub fn intrinsic(callee: LLVMValueRef) -> Option<(String, IntrinsicClass)> {
     })
 }
 
+/// Whether the language reference makes an intrinsic undefined on some operands, though LLVM declares it `speculatable`.
+fn may_be_undefined(name: &str) -> bool {
+    matches!(name, "smul.fix" | "umul.fix")
+        || ["experimental.vp.", "matrix.", "vp."].iter().any(|family| name.starts_with(family))
+}
+
 impl Describer<'_> {
     /// `None` for an instruction that is no call.
     pub(super) fn site(&mut self, inst: LLVMValueRef) -> Option<Site> {
@@ -128,9 +134,13 @@ impl Describer<'_> {
         let agrees =
             callee.is_none_or(|callee| unsafe { shim::pegopt_agrees_with_callee(call, callee) });
         let is_sure = |callee| unsafe {
-            LLVMGetIntrinsicID(callee) != 0
-                || (!shim::pegopt_has_body(callee)
-                    && LLVMGetLinkage(callee) != LLVMExternalWeakLinkage)
+            match intrinsic(callee).filter(|_| LLVMGetIntrinsicID(callee) != 0) {
+                Some((name, _)) => !may_be_undefined(&name),
+                None => {
+                    !shim::pegopt_has_body(callee)
+                        && LLVMGetLinkage(callee) != LLVMExternalWeakLinkage
+                }
+            }
         };
         if contract.has("speculatable")
             && !(agrees

@@ -427,7 +427,6 @@ fn integer(machine: &mut impl Machine, op: Op, flags: Flags, width: u32, args: &
 
 fn saturating(machine: &mut impl Machine, op: Op, signed: bool, [a, b]: [Lane; 2]) -> Lane {
     let (terms, flag) = (machine.terms(), if signed { Flags::NSW } else { Flags::NUW });
-    let [a, b] = [a, b].map(|lane| Lane { bits: terms.used_once(lane.bits), ..lane });
     let (width, operands) = (terms.width(a.bits), [a.bits, b.bits]);
     let limit = match signed {
         true => {
@@ -549,14 +548,27 @@ fn if_index(
     select(machine, "element", [index.derived(terms, bits), then, otherwise])
 }
 
-/// The operands of an instruction, with those lanes [marked](Terms::used_once) that go into several lanes of its result.
+/// The operands of an instruction, with those lanes [marked](Terms::used_once) that go into several lanes of its
+/// result, or into several places of its term.
 fn with_shared_lanes<'a>(
     terms: &Terms,
     meaning: &Meaning,
     args: &'a [Operand],
     count: usize,
 ) -> Cow<'a, [Operand]> {
+    let is_repeated = matches!(
+        meaning,
+        Meaning::Checked(..)
+            | Meaning::Saturating(..)
+            | Meaning::Order(_)
+            | Meaning::Float(_)
+            | Meaning::FloatCompare(_)
+            | Meaning::ExtractElement
+    );
     let mut args = Cow::Borrowed(args);
+    if count < 2 && !is_repeated {
+        return args;
+    }
     let places: Vec<(usize, usize)> = (0..args.len())
         .flat_map(|arg| (0..args[arg].0.len()).map(move |lane| (arg, lane)))
         .collect();
@@ -570,8 +582,8 @@ fn with_shared_lanes<'a>(
                     && !terms.is_bare_undef(bits)
             }
             Meaning::InsertElement => arg == 2,
-            Meaning::Checked(..) => true,
-            _ => is_scalar,
+            Meaning::ExtractElement => arg == 1,
+            _ => is_scalar || is_repeated,
         };
         if terms.has_undef(bits) && is_shared() {
             args.to_mut()[arg].0[lane].bits = terms.used_once(bits);
@@ -589,11 +601,7 @@ pub fn compute(
     big_endian: bool,
 ) -> Option<Lanes> {
     let count = result.lanes.len();
-    let args = &*if count > 1 {
-        with_shared_lanes(machine.terms(), &inst.meaning, args, count)
-    } else {
-        Cow::Borrowed(args)
-    };
+    let args = &*with_shared_lanes(machine.terms(), &inst.meaning, args, count);
     // A scalar operand serves every lane.
     let across = |lane: usize| -> SmallVec<[Lane; 3]> {
         args.iter().map(|(lanes, _)| lanes[lane % lanes.len()]).collect()

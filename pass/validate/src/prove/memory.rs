@@ -252,7 +252,7 @@ impl Prover<'_> {
             || apart
             || !same_at(3)
             || !same_at(1)
-            || (content == Content::Copy && !same_at(5))
+            || (content == Content::Copy && !(same_at(5) && same_at(6)))
         {
             return false;
         }

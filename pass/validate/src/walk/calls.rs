@@ -55,9 +55,10 @@ impl Walker<'_, '_> {
         if contract.other_memory.contains(Uses::WRITE) {
             (clobber.areas, clobber.resets) = (vec![memory.reachable(writable)], Some(writable));
         }
-        // An exception shows the caller whatever outlives this function.
-        let outliving = if contract.has("nounwind") { 0 } else { memory.outliving() };
-        if !contract.other_memory.is_empty() || !contract.has("nounwind") {
+        // An exception shows the caller whatever outlives this function, and so does a `longjmp`.
+        let may_leave = !contract.has("nounwind") || contract.has("noreturn");
+        let outliving = if may_leave { memory.outliving() } else { 0 };
+        if !contract.other_memory.is_empty() || may_leave {
             seen.retain(|area| !memory.is_reachable(area.base, writable));
             seen.push(memory.reachable(writable | outliving));
         }

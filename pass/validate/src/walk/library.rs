@@ -147,8 +147,8 @@ impl Walker<'_, '_> {
                     range: Some((at.bits, length)),
                     tag: Tag::NONE,
                 });
-                let operands =
-                    [first.bits, second.bits, length, memory.visible(self.state.chains[0], &seen)];
+                let visible = memory.visible(self.state.chains[0], &seen);
+                let operands = [first.bits, first.base, second.bits, second.base, length, visible];
                 let order = Lane::unknown(Scalar::Int(width), false, |part, width| {
                     terms.named(&format!("memcmp {part:?}"), width, operands)
                 });
