@@ -135,13 +135,17 @@ operators! {
     MARKERS { LifetimeStart "lifetime.start" LifetimeEnd "lifetime.end" }
     /// Unlike those of the other groups, these operators cannot stand in for each other.
     ///
-    /// The last three call external functions. `observe` takes a value and `input` returns one,
-    /// and neither touches the program's memory. `clobber` may read and write all but the stack.
+    /// `publish` stores a pointer in the global `@slot`, and `retrieve` loads one from there.
+    ///
+    /// The last five call external functions. `observe` takes a value and `input` returns one,
+    /// and neither touches the program's memory. `clobber` may read and write all that it can reach.
+    /// `lend` and `borrow` are like it but take a pointer, which only `lend` may keep.
     OTHERS {
         Trunc "trunc" Bitcast "bitcast" Select "select" Freeze "freeze" Phi "phi"
         ExtractValue "extractvalue" Extract "extractelement" Insert "insertelement"
         Shuffle "shufflevector" Gep "getelementptr" Load "load" Store "store" Memset "memset"
-        Assume "assume" Observe "observe" Input "input" Clobber "clobber"
+        Assume "assume" Publish "publish" Retrieve "retrieve"
+        Observe "observe" Input "input" Clobber "clobber" Lend "lend" Borrow "borrow"
     }
 }
 
@@ -207,7 +211,12 @@ impl Op {
     }
 
     pub fn is_external_call(self) -> bool {
-        matches!(self, Op::Observe | Op::Input | Op::Clobber)
+        matches!(self, Op::Observe | Op::Input) || self.is_clobbering_call()
+    }
+
+    /// Whether this is a call that may read and write the program's memory.
+    pub fn is_clobbering_call(self) -> bool {
+        matches!(self, Op::Clobber | Op::Lend | Op::Borrow)
     }
 }
 

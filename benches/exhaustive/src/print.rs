@@ -76,8 +76,10 @@ fn callee(call: &Instruction) -> String {
 }
 
 fn declaration(call: &Instruction) -> String {
-    let parameters = list(call.operands.iter().map(|operand| operand.ty().to_string()));
-    let memory = if call.op == Op::Clobber { "" } else { " memory(inaccessiblemem: readwrite)" };
+    let captures = if call.op == Op::Borrow { " captures(none)" } else { "" };
+    let parameters = list(call.operands.iter().map(|it| format!("{}{captures}", it.ty())));
+    let memory =
+        if call.op.is_clobbering_call() { "" } else { " memory(inaccessiblemem: readwrite)" };
     format!("declare {} {}({parameters}) nounwind nofree nosync{memory}\n", call.ty, callee(call))
 }
 
@@ -133,8 +135,10 @@ impl Display for Instruction {
                 let (argument, ty) = (operands[0], operands[0].ty());
                 write!(f, "call void {}({ty}{} {argument})", callee(self), attributes(promises, ty))
             }
-            Op::Input | Op::Clobber => {
-                write!(f, "call{} {ty} {}()", attributes(promises, ty), callee(self))
+            Op::Publish => write!(f, "store {all}, ptr @slot"),
+            Op::Retrieve => write!(f, "load ptr, ptr @slot"),
+            _ if op.is_external_call() => {
+                write!(f, "call{} {ty} {}({all})", attributes(promises, ty), callee(self))
             }
             _ if Op::BINARY.contains(&op) => {
                 write!(f, "{name}{keywords} {}, {}", typed(operands[0]), operands[1])
@@ -219,7 +223,8 @@ pub fn module(functions: &[(String, &Function)]) -> String {
     let [first, second] = CONSTANT_BYTES;
     let mut text = format!(
         "@g = global [{GLOBAL_SIZE} x i8] zeroinitializer, align 1\n\
-         @k = constant [{GLOBAL_SIZE} x i8] [i8 {first}, i8 {second}], align 1\n"
+         @k = constant [{GLOBAL_SIZE} x i8] [i8 {first}, i8 {second}], align 1\n\
+         @slot = global ptr null\n"
     );
     let instructions = functions.iter().flat_map(|(_, function)| function.instructions());
     let calls = instructions.filter(|call| call.op.is_external_call());

@@ -28,6 +28,8 @@ fn function(theme: Theme, rng: Rng, side: Option<usize>) -> Function {
     let mut generator =
         Generator { builder: Builder::new(), rng, theme, scope: Vec::new(), is_new: true };
     let statements: &[u8] = match side {
+        None if theme.escapes => &[2, 3, 3, 4, 5],
+        _ if theme.escapes => &[0, 1, 2],
         None if theme.memory => &[1, 1, 2, 2, 3],
         None if theme.calls => &[1, 1, 2],
         _ => &[0, 0, 0, 0, 0, 1],

@@ -18,6 +18,8 @@ pub struct Theme {
     pub control: bool,
     pub memory: bool,
     pub calls: bool,
+    /// Whether pointers are compared, stored, and passed to and from callees.
+    pub escapes: bool,
     /// The percentage of constants that are undef or poison.
     pub undefined: u8,
 }
@@ -31,7 +33,8 @@ impl Theme {
             _ => (Type::Int(width), false),
         };
         let (control, calls) = (rng.u8(..4) == 0, rng.u8(..5) == 0);
-        Theme { main, control, memory, calls, undefined: pick(rng, &[0, 10, 40]) }
+        let escapes = memory && rng.u8(..3) == 0;
+        Theme { main, control, memory, calls, escapes, undefined: pick(rng, &[0, 10, 40]) }
     }
 }
 
@@ -147,6 +150,7 @@ impl Generator {
             Vec::from_iter(registers.chain(self.scope.iter().copied()).filter(|it| it.ty() == ty));
         match self.rng.u8(..20) {
             0..5 if ty == Type::Ptr => self.alloca(),
+            12.. if ty == Type::Ptr && self.theme.escapes => self.alloca(),
             5 if ty == Type::Ptr => {
                 pick(&mut self.rng, &[Operand::Global, Operand::ConstantGlobal])
             }
@@ -181,6 +185,7 @@ impl Generator {
     fn pointer(&mut self, depth: u8) -> Operand {
         let ptr = Type::Ptr;
         match self.rng.u8(..10) {
+            6.. if self.theme.escapes => self.apply(&[Op::Retrieve, Op::Input], ptr, &[], depth),
             0 => self.apply(&[Op::Freeze], ptr, &[ptr], depth),
             1 | 2 => self.apply(&[Op::Select], ptr, &[BOOL, ptr, ptr], depth),
             3 | 4 => self.apply(&[Op::Gep], ptr, &[ptr, Type::Int(2)], depth),
@@ -194,7 +199,7 @@ impl Generator {
 
     /// Tries a random construct that the theme allows. It may not suit the type.
     fn themed(&mut self, ty: Type, depth: u8) -> Option<Operand> {
-        let Theme { main, control, memory, calls, .. } = self.theme;
+        let Theme { main, control, memory, calls, escapes, .. } = self.theme;
         let (width, is_vector) = (ty.width(), ty.lanes() == 2);
         let (lane, vector) = (Type::Int(width), Type::Vector(width));
         let index = Type::Int(self.rng.u32(1..3));
@@ -211,6 +216,7 @@ impl Generator {
                 let alloca = self.alloca();
                 self.emit(Op::Load, ty, &[alloca])
             }
+            _ if escapes && ty == BOOL => self.apply(&[Op::Eq, Op::Ne], ty, &[Type::Ptr; 2], 2),
             _ if main.lanes() == 1 => return None,
             6..10 if is_vector => self.apply(&[Op::Shuffle], ty, &[ty, ty], depth),
             10..13 if is_vector => self.apply(&[Op::Insert], ty, &[ty, lane, index], depth),
@@ -256,9 +262,11 @@ impl Generator {
 
     /// Inserts an instruction for its effect, or for the undefined behaviour that it may have.
     pub fn statement(&mut self) {
-        let Theme { main, memory, calls, .. } = self.theme;
+        let Theme { main, memory, calls, escapes, .. } = self.theme;
         let (void, ptr) = (Type::Void, Type::Ptr);
-        match self.rng.u8(..20) {
+        match self.rng.u8(..if escapes { 36 } else { 20 }) {
+            20..24 => self.emit(Op::Clobber, void, &[]),
+            24.. => self.apply(&[Op::Lend, Op::Borrow, Op::Publish], void, &[ptr], 2),
             0..3 if calls && memory => self.emit(Op::Clobber, void, &[]),
             0..7 if calls => self.apply(&[Op::Observe], void, &[main], 2),
             0..11 if memory => {
@@ -360,6 +368,7 @@ impl Generator {
     pub fn rewrite(&mut self, side: usize) -> Operand {
         let main = self.theme.main;
         let table = match self.rng.u8(..10) {
+            0..8 if self.theme.escapes => rewrites::ESCAPES,
             _ if self.theme.memory => rewrites::MEMORY,
             0..6 if main.lanes() == 2 => rewrites::VECTORS,
             0..3 => rewrites::CONTROL,
@@ -404,6 +413,10 @@ impl Generator {
     /// Returns `result` from the function, and gives the function some attributes.
     pub fn finish(mut self, result: Operand) -> Function {
         let mut function = self.builder.finish(result);
+        // The oracle leaves most escapes undecided in a function with attributes.
+        if self.theme.escapes {
+            return function;
+        }
         // Most rewrites of memory accesses are plausible only with these two attributes.
         for pointer in function.parameters.iter_mut().filter(|it| it.ty == Type::Ptr) {
             pointer.noalias = self.rng.u8(..3) == 0;

@@ -107,3 +107,18 @@ pub const MEMORY: &[&str] = &[
     "(seq (store b p) (clobber) (trunc (load:8 p))) = (seq (store b p) (clobber) (trunc b)) = (seq (clobber) (store b p) (trunc b)) = (seq (store b p) (clobber) (store b p) (trunc b))",
     "(seq (store b p) (observe x) y) = (seq (observe x) (store b p) y) = (seq (load:8 p) (observe x) (store b p) y)",
 ];
+
+/// Rewrites that hold only if a stack object has not escaped, or has not been reached.
+pub const ESCAPES: &[&str] = &[
+    "(seq (store b a) (clobber) (trunc (load:8 a))) = (seq (store b a) (clobber) (trunc b)) = (seq (clobber) (store b a) (trunc b))",
+    "(seq (lend p) (store b a) (clobber) (trunc (load:8 a))) = (seq (lend p) (store b a) (clobber) (trunc b)) = (seq (store b a) (lend p) (clobber) (trunc (load:8 a)))",
+    "(seq (borrow p) (store b q) (clobber) x) = (seq (borrow p) (clobber) x) = (seq (borrow p) (clobber) (store b q) x)",
+    "(seq (publish p) (store b q) (clobber) x) = (seq (store b q) (publish p) (clobber) x) = (seq (publish p) (clobber) x) = (seq (store b q) (clobber) (publish p) x)",
+    "(seq (publish p) (publish q) (clobber) x) = (seq (publish q) (clobber) x) = (seq (publish q) (publish p) (clobber) x)",
+    "(seq (store 0:8 p) (store b (retrieve)) (trunc (load:8 p))) = (seq (store 0:8 p) (store b (retrieve)) 0) = (seq (store b (retrieve)) (store 0:8 p) 0)",
+    "(seq (publish p) (lend q) (trunc (load:8 (retrieve)))) = (seq (publish p) (lend q) (trunc (load:8 p)))",
+    "(seq (store b p) (trunc (load:8 (retrieve)))) = (let l (load:8 (retrieve)) (seq (store b p) (trunc l)))",
+    "(seq (branch s (seq (lend p) x) y) (store b q) (clobber) (trunc (load:8 q))) = (seq (branch s (seq (lend p) x) y) (store b q) (clobber) (trunc b))",
+    "(seq (lend a) (store b a) (lifetime_end a) (clobber) x) = (seq (lend a) (lifetime_end a) (clobber) x) = (seq (lend a) (store b a) (clobber) x) = (seq (lend a) (clobber) x)",
+    "(seq (memcpy a p 2) (lend a) x) = (seq (lend p) x) = (seq (memcpy a p 1) (lend a) x)",
+];

@@ -150,7 +150,9 @@ impl<'a> Expansion<'a, '_> {
         let first = operands.first().map_or(Type::Void, |operand| operand.ty());
         let ty = match op {
             Op::Trunc | Op::ZExt | Op::SExt | Op::Bitcast | Op::Load | Op::Input => named_type,
-            Op::Store | Op::Memset | Op::Assume | Op::Observe | Op::Clobber => Type::Void,
+            Op::Store | Op::Memset | Op::Assume | Op::Observe | Op::Publish => Type::Void,
+            Op::Retrieve => Type::Ptr,
+            _ if op.is_clobbering_call() => Type::Void,
             Op::Select => operands[1].ty(),
             Op::ExtractValue if head.ends_with(".1") => BOOL,
             Op::ExtractValue | Op::Extract => Type::Int(first.width()),

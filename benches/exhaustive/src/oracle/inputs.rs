@@ -20,6 +20,10 @@ pub enum Key {
     CallResult(usize, Type),
     /// A byte of memory as it is after this many external calls.
     Byte(usize, Location),
+    /// The pointer in `@slot` after this many external calls.
+    Slot(usize),
+    /// Whether a pointer that comes from outside after this many calls is to this stack object.
+    PointsTo(usize, Object),
     /// Whether one of the caller's objects has this byte, given that it reaches that far.
     Allocated(Location),
     /// Whether one of the caller's objects may be written.
@@ -188,11 +192,15 @@ impl Inputs {
     /// The current input in words, with one entry for each decision.
     pub fn describe(&self) -> Vec<String> {
         let describe = |&Decision { key, choice, .. }: &Decision| {
-            let set = |ty| Typed(ty, &Domain::of(ty).sets[choice]).to_string();
+            let set = |ty| match Pointer::ARGUMENTS.get(choice) {
+                Some(pointer) if ty == Type::Ptr => pointer.location.to_string(),
+                _ => Typed(ty, &Domain::of(ty).sets[choice]).to_string(),
+            };
             let not = if choice == 0 { "" } else { "not " };
             match key {
-                Key::Parameter(index, Type::Ptr) if choice < Pointer::ARGUMENTS.len() => {
-                    format!("parameter {index} = {}", Pointer::ARGUMENTS[choice].location)
+                Key::Slot(calls) => format!("after {calls} calls, @slot = {}", set(Type::Ptr)),
+                Key::PointsTo(calls, object) => {
+                    format!("after {calls} calls, a pointer from outside is {not}to {object}")
                 }
                 Key::Parameter(index, ty) => format!("parameter {index} = {}", set(ty)),
                 Key::CallResult(index, ty) => format!("call {index} returns {}", set(ty)),

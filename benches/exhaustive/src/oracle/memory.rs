@@ -6,12 +6,13 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::Stop;
+use super::escapes::{self, Escapes};
 use super::inputs::{Inputs, Key};
 use super::set::{POISON, Set};
 use crate::ir::{Access, BYTE, CONSTANT_BYTES, Function, GLOBAL_SIZE, Op, Operand, Type};
 
 /// An allocated object. Those from [`Object::STACK`] upwards are the function's `alloca`s.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Object(u8);
 
 impl Object {
@@ -23,7 +24,7 @@ impl Object {
     const SECOND: Object = Object(4);
     const STACK: u8 = 5;
 
-    fn alloca(self) -> Option<usize> {
+    pub fn alloca(self) -> Option<usize> {
         self.0.checked_sub(Object::STACK).map(usize::from)
     }
 
@@ -37,7 +38,10 @@ impl Object {
 
 impl Display for Object {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        f.write_str(["null", "@g", "@k", "A", "B"].get(usize::from(self.0)).unwrap_or(&"alloca"))
+        match self.alloca() {
+            Some(index) => write!(f, "alloca {index}"),
+            None => f.write_str(["null", "@g", "@k", "A", "B"][usize::from(self.0)]),
+        }
     }
 }
 
@@ -79,12 +83,16 @@ impl Pointer {
         Pointer::NULL,
     ];
 
-    const fn to(object: Object, offset: i16) -> Pointer {
+    pub const fn to(object: Object, offset: i16) -> Pointer {
         Pointer { location: Location { object, offset }, parameter: None }
     }
 
     pub fn alloca(index: usize) -> Pointer {
         Pointer::to(Object(Object::STACK + index as u8), 0)
+    }
+
+    pub fn object(self) -> Object {
+        self.location.object
     }
 
     pub fn plus(mut self, bytes: i16) -> Pointer {
@@ -150,9 +158,12 @@ impl Byte {
 /// The bytes of all objects at one moment.
 #[derive(Clone, Default)]
 pub struct Contents {
-    /// The number of external calls up to and including the last `clobber`.
+    /// The number of external calls up to and including the last that could write memory.
     calls: usize,
     written: Vec<(Pointer, Byte)>,
+    pub escapes: Escapes,
+    /// At a call, the stack objects that the callee can reach, and whether each is dead.
+    shown: Vec<(Object, bool)>,
 }
 
 impl Contents {
@@ -173,14 +184,32 @@ impl Contents {
 
     /// Compares the bytes that the caller and the callees can see.
     pub fn is_refined_by(&self, target: &Contents, inputs: &mut Inputs) -> Result<bool, Stop> {
+        if self.escapes.slot.is_some() || target.escapes.slot.is_some() {
+            let [ours, theirs] = [self, target].map(|it| it.load_slot(inputs));
+            if !escapes::is_refined_by(&ours, &theirs)? {
+                return Ok(false);
+            }
+        }
+        if self.shown != target.shown {
+            // A callee may write to an object that is alive in the source.
+            let is_killed = |&(object, is_dead): &(Object, bool)| {
+                !is_dead && target.shown.contains(&(object, true))
+            };
+            return if self.shown.iter().any(is_killed) { Ok(false) } else { Err(Stop::Undecided) };
+        }
         for (Pointer { location, .. }, _) in self.written.iter().chain(&target.written) {
-            if location.object.alloca().is_none()
+            let object = location.object;
+            if (object.alloca().is_none() || self.shown.contains(&(object, false)))
                 && !self.get(*location).is_refined_by(&target.get(*location), inputs)?
             {
                 return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    pub fn load_slot(&self, inputs: &mut Inputs) -> Set {
+        self.escapes.load_slot(self.calls, inputs)
     }
 }
 
@@ -378,17 +407,48 @@ impl<'a> Memory<'a> {
         self.contents.written.retain(|(other, _)| other.location.object != object);
     }
 
-    /// Lets a callee overwrite all but the stack. `calls` counts the external calls, with this one.
-    pub fn clobber(&mut self, calls: usize) -> Result<(), Stop> {
-        // These attributes also restrict the callee, whose accesses are not enumerated.
+    /// Whether two pointers have the same address, where that does not depend on the layout.
+    pub fn is_equal(&self, pointers: [Pointer; 2], inputs: &mut Inputs) -> Result<bool, Stop> {
+        let [first, second] = pointers.map(|pointer| pointer.location);
+        if first.object == second.object && first.object != Object::NONE {
+            return Ok(first == second);
+        }
+        let is_inside = |it: &Pointer| self.is_allocated(it.location, inputs) && !self.is_dead(*it);
+        if pointers.iter().all(is_inside) { Ok(false) } else { Err(Stop::Undecided) }
+    }
+
+    /// Leaves a run undecided if an attribute restricts the accesses through a pointer that leaves
+    /// or enters the function, as those are not enumerated.
+    pub fn require_unrestricted(&self) -> Result<(), Stop> {
         let mut parameters = self.function.parameters.iter();
-        if self.function.has_memory_attribute()
-            || parameters.any(|parameter| parameter.noalias || parameter.access == Access::Write)
-        {
-            return Err(Stop::Undecided);
+        let is_restricted = self.function.has_memory_attribute()
+            || parameters.any(|it| it.noalias || it.access != Access::ReadWrite);
+        if is_restricted { Err(Stop::Undecided) } else { Ok(()) }
+    }
+
+    /// Lets a callee overwrite all that it can reach, and returns what it saw. `calls` counts the
+    /// external calls, with this one.
+    pub fn clobber(&mut self, calls: usize, argument: Option<&Set>) -> Result<Contents, Stop> {
+        self.require_unrestricted()?;
+        let mut seen = self.contents.clone();
+        let Contents { escapes, written, .. } = &mut self.contents;
+        if let Some(pointer) = escapes.slot.take() {
+            escapes.expose(&pointer);
+        }
+        let mut reachable = escapes.clone();
+        argument.inspect(|pointer| reachable.expose(pointer));
+        let stack = |object: &Object| object.alloca().expect("a stack object");
+        seen.shown = reachable.exposed.iter().map(|it| (*it, self.is_dead[stack(it)])).collect();
+        written.retain(|(pointer, _)| {
+            pointer.object().alloca().is_some() && !reachable.exposed.contains(&pointer.object())
+        });
+        for (object, _) in seen.shown.iter().filter(|(_, is_dead)| !is_dead) {
+            written.extend((0..self.function.allocas[stack(object)].size).map(|offset| {
+                let pointer = Pointer::to(*object, offset);
+                (pointer, Byte::Unknown(calls, pointer.location))
+            }));
         }
         self.contents.calls = calls;
-        self.contents.written.retain(|(pointer, _)| pointer.location.object.alloca().is_some());
-        Ok(())
+        Ok(seen)
     }
 }

@@ -38,15 +38,17 @@
 //! - reads memory that a `memory` attribute marks `none`;
 //! - reads write-only memory that another pointer wrote, or that may be a constant;
 //! - copies from a stack object outside its lifetime;
-//! - accesses memory through a pointer that has one address but several provenances.
+//! - accesses memory through a pointer that has one address but several provenances;
+//! - compares pointers whose equality depends on where objects lie, or orders two pointers.
 //!
 //! The reference says that a `shufflevector` which selects an undef element gives an undef element,
 //! but not whether two copies of one element vary together. Both readings are tried, and an input
 //! is undecided if they disagree.
 //!
 //! An input is also undecided if it exceeds a limit in [`run`], as an endless loop does, or if a
-//! function calls `clobber` while its own attributes restrict what that callee may access.
+//! function's attributes restrict what a callee, or a pointer that leaves or enters it, may access.
 
+mod escapes;
 mod inputs;
 mod memory;
 mod operators;
@@ -92,7 +94,11 @@ fn allows(source: &Behaviour, target: &Behaviour, inputs: &mut Inputs) -> Result
                 a == b && ours.is_refined_by(theirs)
             }
             (Call::Input(a), Call::Input(b)) => a == b,
-            (Call::Clobber(ours), Call::Clobber(theirs)) => ours.is_refined_by(theirs, inputs)?,
+            (Call::Clobber(a, passed, ours), Call::Clobber(b, passes, theirs)) if a == b => {
+                let pointers = passed.as_ref().zip(passes.as_ref());
+                pointers.map_or(Ok(true), |(a, b)| escapes::is_refined_by(a, b))?
+                    && ours.is_refined_by(theirs, inputs)?
+            }
             _ => false,
         };
         if !is_refined {

@@ -18,7 +18,8 @@ const MAX_BLOCKS: usize = 40;
 pub enum Call {
     Observe(Type, Set),
     Input(Type),
-    Clobber(Contents),
+    /// The callee, its argument, and the memory that it can reach.
+    Clobber(Op, Option<Set>, Contents),
 }
 
 /// What can be seen of one run from outside.
@@ -244,7 +245,27 @@ impl Run<'_> {
             Op::Load => self.memory.load(self.address(operands[0])?, ty, self.inputs),
             Op::Input => {
                 self.calls.push(Call::Input(ty));
-                Ok(self.inputs.set(Key::CallResult(self.calls.len() - 1, ty), ty))
+                let key = Key::CallResult(self.calls.len() - 1, ty);
+                if ty != Type::Ptr {
+                    return Ok(self.inputs.set(key, ty));
+                }
+                self.memory.require_unrestricted()?;
+                Ok(self.memory.contents.escapes.incoming(key, self.calls.len(), self.inputs))
+            }
+            Op::Retrieve => {
+                self.memory.require_unrestricted()?;
+                Ok(self.memory.contents.load_slot(self.inputs))
+            }
+            _ if Op::COMPARISONS.contains(&op) && operands[0].ty() == Type::Ptr => {
+                map(ty, &sets, self.inputs, |[[a, _], [b, _], _], inputs| {
+                    if a == POISON || b == POISON {
+                        return Ok([POISON, 0]);
+                    } else if !matches!(op, Op::Eq | Op::Ne) || flags.has(Flag::SameSign) {
+                        return Err(Stop::Undecided);
+                    }
+                    let is_equal = self.memory.is_equal([a, b].map(Pointer::decode), inputs)?;
+                    Ok([u32::from(is_equal == (op == Op::Eq)), 0])
+                })
             }
             Op::Gep => map(ty, &sets, self.inputs, |[[base, _], [index, _], _], inputs| {
                 if base == POISON || index == POISON {
@@ -299,9 +320,17 @@ impl Run<'_> {
                 let set = self.promise(promises, ty, self.get(operands[0]))?;
                 self.calls.push(Call::Observe(ty, set));
             }
-            Op::Clobber => {
-                self.calls.push(Call::Clobber(self.memory.contents.clone()));
-                self.memory.clobber(self.calls.len())?;
+            Op::Publish => {
+                self.memory.require_unrestricted()?;
+                self.memory.contents.escapes.slot = Some(self.get(operands[0]));
+            }
+            Op::Clobber | Op::Lend | Op::Borrow => {
+                let argument = operands.first().map(|&pointer| self.get(pointer));
+                let seen = self.memory.clobber(self.calls.len() + 1, argument.as_ref())?;
+                if let (Op::Lend, Some(pointer)) = (op, &argument) {
+                    self.memory.contents.escapes.expose(pointer);
+                }
+                self.calls.push(Call::Clobber(op, argument, seen));
             }
             _ => unreachable!("{op:?} has a result"),
         }

@@ -279,3 +279,21 @@ fn memory_attributes() {
         ],
     );
 }
+
+#[test]
+fn escapes() {
+    check(
+        BYTE,
+        &[
+            "(seq (store 1 a) (clobber) (load a)) <-> (seq (clobber) 1)",
+            "(seq (borrow a) (store 1 a) (clobber) (load a)) <-> (seq (borrow a) (clobber) 1)",
+            "(seq (lend a) (store 1 a) (clobber) (load a)) -/> (seq (lend a) (store 1 a) (clobber) 1)",
+            "(seq (publish a) (store 1 a) (clobber) 0) -/> (seq (publish a) (clobber) 0)",
+            "(seq (publish a) (publish g) (store 1 a) (clobber) 0) <-> (seq (publish g) (clobber) 0)",
+            "(seq (store 1 a) (store 2 (retrieve)) (load a)) <-> (seq (store 2 (retrieve)) 1)",
+            "(seq (lend a) (store 1 a) (store 2 (retrieve)) (load a)) -/> (seq (lend a) (store 2 (retrieve)) 1)",
+            "(seq (lend a) (clobber) 0) -/> (seq (lend a) (lifetime_end a) (clobber) 0)",
+            "(zext (eq a g)) <-> 0",
+        ],
+    );
+}
