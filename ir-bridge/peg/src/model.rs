@@ -263,6 +263,11 @@ impl Contract {
     pub fn has(&self, promise: &str) -> bool {
         self.promises.contains(promise)
     }
+
+    /// The position of the parameter that is `returned`.
+    pub fn returned(&self) -> Option<usize> {
+        self.params.iter().position(|param| param.returned)
+    }
 }
 
 /// A tag of type-based alias analysis.

@@ -5,7 +5,7 @@
 //! arms of a branch changes its result, though each run still makes the same calls. For such a pair the freedom of the
 //! target is narrowed to what is known to be safe.
 
-use pegopt_peg::model::{CONFLICTS_WITH_ITSELF, Contract, Function, Inst, Meaning, PARALLEL_LOOP};
+use pegopt_peg::model::{CONFLICTS_WITH_ITSELF, Function, Inst, Meaning, PARALLEL_LOOP};
 use pegopt_peg::{Op, Value};
 
 use crate::pointers::{Captures, Components, flow, initializes};
@@ -95,11 +95,10 @@ fn compares_initialized(sides: [&Function; 2]) -> bool {
 /// Whether a function with a `returned` parameter may return something else, as a refinement of poison or undef can.
 fn may_break_returned(function: &Function) -> bool {
     let values = &function.cfg.values;
-    let position = |contract: &Contract| contract.params.iter().position(|param| param.returned);
-    let Some(index) = position(&function.contract) else { return false };
+    let Some(index) = function.contract.returned() else { return false };
     let is_argument = |mut value: Value| {
         while let Some(Meaning::Call(call)) = inst(function, value).map(|inst| &inst.meaning)
-            && let Some(index) = position(&call.contract)
+            && let Some(index) = call.contract.returned()
         {
             value = values[value].args[index];
         }

@@ -5,7 +5,8 @@ use pegopt_peg::model::{FastMath, Inst, Meaning, Scalar};
 use pegopt_peg::{Op, Predicate, Word};
 use smallvec::SmallVec;
 
-use super::{Lane, Machine, strict};
+use super::undef::{Mapping, strict};
+use super::{Lane, Machine};
 use crate::term::{Term, Terms};
 
 fn sign_bit(terms: &Terms, x: Term) -> Term {
@@ -234,6 +235,13 @@ pub fn compute(
     };
     let bits = inexact(machine, &operation, inst.fast, width, &operands).or(exact);
     let bits = bits.unwrap_or_else(|| machine.choose(name, width, &operands));
-    let lane = strict(machine, &|| format!("{:?}!range", inst.meaning), args, bits, own, false);
+    let lane = strict(
+        machine,
+        &|| format!("{:?}!range", inst.meaning),
+        args,
+        bits,
+        own,
+        Mapping::Choosing,
+    );
     with_poison_flags(machine, inst.fast, &floats, lane, to)
 }

@@ -144,9 +144,8 @@ impl<'a> Prover<'a> {
 
     /// Forgets all that rests on one run of the source.
     pub fn reset(&mut self) {
-        (self.facts, self.agreements, self.memories, self.widened, self.answers) =
-            Default::default();
-        (self.inductions, self.strengthened) = Default::default();
+        self.forget_target();
+        (self.facts, self.inductions, self.strengthened) = Default::default();
     }
 
     /// Forgets all that rests on one run of the target, as the next may clobber other areas at the same times.

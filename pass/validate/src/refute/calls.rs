@@ -48,7 +48,7 @@ impl<'a> Interpreter<'a, '_, '_> {
         layout: &Layout,
     ) -> Option<Lanes> {
         let (terms, contract, own) = (self.world.terms, &call.contract, &self.function.contract);
-        let returned = contract.params.iter().position(|param| param.returned);
+        let returned = contract.returned();
         let understood = |param: &Attributes| {
             is_understood(&Attributes { returned: false, ..param.clone() })
                 && !(param.noalias && args.len() > 2)

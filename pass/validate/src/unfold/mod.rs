@@ -25,9 +25,6 @@ pub type Doubts = FxHashSet<[Option<Origin>; 2]>;
 
 /// Two functions with the same blocks and edges, each of which does what its original does.
 pub fn unfold(sides: [&Function; 2], doubts: &Doubts) -> Option<[Function; 2]> {
-    // Such a promise names its loop by the position of a block.
-    let is_parallel = |promise: &String| promise.starts_with("parallel loop");
-    (!sides[1].contract.promises.iter().any(is_parallel)).then_some(())?;
     let nodes = product::explore(sides, doubts);
     log::debug!("the product has {:?} nodes", nodes.as_ref().map(Vec::len));
     let nodes = nodes?;

@@ -88,9 +88,8 @@ impl Walker<'_, '_> {
         }
         self.require_within_contract(contract, &args);
         let returned = contract
-            .params
-            .iter()
-            .position(|param| param.returned && Captures::of(param).result.is_all())
+            .returned()
+            .filter(|&index| Captures::of(&contract.params[index]).result.is_all())
             .map(|index| args[index].clone());
         let is_dropped = matches!(&self.role, super::Role::Source { spreading, .. }
             if !spreading.contains(&self.side.prints[value]));
