@@ -97,7 +97,11 @@ pub fn validate(source: &Function, target: &Function, options: Options) -> Verdi
         return Verdict::Unknown(format!("the function has more than {MAX_VALUES} values"));
     }
     stacker::grow(STACK_BYTES + STACK_BYTES_PER_VALUE * size, || {
-        let failure = match prove([source, target], size, options) {
+        let bound = options
+            .interprocedural
+            .then(|| restrictions::with_promises_to_callers([source, target]))
+            .flatten();
+        let failure = match prove([source, bound.as_ref().unwrap_or(target)], size, options) {
             Ok(steps) => return Verdict::Proved(steps),
             Err(failure) => failure,
         };

@@ -107,6 +107,28 @@ fn may_break_returned(function: &Function) -> bool {
     values.values().any(|def| def.op == Op::Return && !def.args.iter().all(|&arg| is_argument(arg)))
 }
 
+/// The target with those promises of the source that it has dropped and that a refinement can break, if there are any.
+///
+/// Both modules' callers are proved under the source's attributes, and may make promises of their own that rest on them.
+/// A new read that has no effect, or a pointer in the place of poison, would then make a caller undefined.
+pub fn with_promises_to_callers([source, target]: [&Function; 2]) -> Option<Function> {
+    let (ours, mut kept) = (&source.contract, target.contract.clone());
+    let is_breakable = |promise: &&String| {
+        ["captures(", "!memory", "only "].iter().any(|start| promise.starts_with(start))
+    };
+    kept.argument_memory &= ours.argument_memory;
+    kept.hidden_memory &= ours.hidden_memory;
+    kept.other_memory &= ours.other_memory;
+    kept.promises.extend(ours.promises.iter().filter(is_breakable).cloned());
+    for (param, own) in kept.params.iter_mut().zip(&ours.params) {
+        param.uses &= own.uses;
+        param.returned |= own.returned;
+        param.uncaptured |= own.uncaptured;
+        param.promises.extend(own.promises.iter().filter(is_breakable).cloned());
+    }
+    (kept != target.contract).then(|| Function { contract: kept, ..target.clone() })
+}
+
 pub fn freedom(sides: [&Function; 2]) -> Freedom {
     let target = sides[1];
     let either_calls = |convention| sides.iter().any(|side| calls_with(side, convention));

@@ -50,6 +50,7 @@ pub const ARITHMETIC: &[&str] = &[
 /// For a main type that is a scalar.
 pub const CONTROL: &[&str] = &[
     "(select s x y) = (branch s x y) = (branch (freeze s) x y) = (select (freeze s) x y)",
+    "0 = (select s 0 0) = (select s 0 (select s poison 0)) = (select (ult x top) (shl 0 x) 0) = (select s (select s 0 poison) 0)",
     "x = (branch s x x) = (branch s x undef) = (branch s x poison) = (branch (or s 1:1) x y)",
     "(branch s (udiv x y) 0) = (select s (udiv x y) 0) = (branch s (udiv x (freeze y)) 0)",
     "(branch (eq x y) x y) = y = (branch (eq x y) y y) = (branch (eq x y) (freeze x) y)",

@@ -75,6 +75,7 @@ impl Describer<'_> {
             Some("assume") => return Some(site),
             // It ends the lives of dynamic stack objects.
             Some("stackrestore") => _ = site.contract.promises.remove("nofree"),
+            Some("eh.sjlj.setjmp") => _ = site.contract.abi.insert("returns_twice".into()),
             _ => {}
         }
         if unsafe { LLVMGetNumOperandBundles(inst) } > 0 {

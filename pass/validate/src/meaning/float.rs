@@ -143,7 +143,7 @@ pub fn inexact(
 /// A value that a `select` or a phi with fast-math flags passes on.
 pub fn passed_on(machine: &mut impl Machine, fast: FastMath, lane: Lane, scalar: Scalar) -> Lane {
     let bits = inexact(machine, "copy", fast, scalar.width(), &[lane.bits]).unwrap_or(lane.bits);
-    let floats = matches!(scalar, Scalar::Float(_)).then_some(lane.bits);
+    let floats = matches!(scalar, Scalar::Float(_)).then_some(lane);
     let mut lane =
         with_poison_flags(machine, fast, floats.as_slice(), Lane { bits, ..lane }, scalar);
     if scalar == Scalar::Opaque && !fast.is_empty() {
@@ -160,22 +160,23 @@ pub fn passed_on(machine: &mut impl Machine, fast: FastMath, lane: Lane, scalar:
 fn with_poison_flags(
     machine: &mut impl Machine,
     fast: FastMath,
-    operands: &[Term],
+    operands: &[Lane],
     lane: Lane,
     scalar: Scalar,
 ) -> Lane {
     if fast.is_empty() {
         return lane;
     }
-    let (terms, mut causes) = (machine.terms(), vec![lane.poison]);
-    for &x in operands.iter().chain(matches!(scalar, Scalar::Float(_)).then_some(&lane.bits)) {
+    let (terms, mut causes) = (machine.terms(), Vec::new());
+    let result = matches!(scalar, Scalar::Float(_)).then_some(&lane);
+    for x in operands.iter().chain(result).map(|lane| lane.bits) {
         causes.extend(fast.contains(FastMath::NO_NAN).then(|| is_nan(terms, x)));
         causes.extend(
             fast.contains(FastMath::NO_INF)
                 .then(|| terms.equal(magnitude(terms, x), infinity(terms, x))),
         );
     }
-    Lane { poison: terms.any(causes), ..lane }
+    lane.poisoned(terms, terms.any(causes), terms.any(operands.iter().map(|lane| lane.undef)))
 }
 
 pub fn compute(
@@ -187,8 +188,8 @@ pub fn compute(
 ) -> Lane {
     let terms = machine.terms();
     let mut operands: SmallVec<[Term; 3]> = args.iter().map(|arg| arg.bits).collect();
-    let floats = operands.iter().zip(types).filter(|(_, ty)| matches!(ty, Scalar::Float(_)));
-    let floats: SmallVec<[Term; 3]> = floats.map(|(&x, _)| x).collect();
+    let floats = args.iter().zip(types).filter(|(_, ty)| matches!(ty, Scalar::Float(_)));
+    let floats: SmallVec<[Lane; 3]> = floats.map(|(&x, _)| x).collect();
     let (a, b, width) = (operands[0], operands[operands.len() - 1], to.width());
     let name = if let Meaning::Float(name) = &inst.meaning {
         name.trim_end_matches(" nneg")

@@ -3,7 +3,7 @@
 use pegopt_peg::model::Scalar;
 use smallvec::SmallVec;
 
-use super::varying;
+use super::undef::{undef_sources, varying, varying_poison};
 use crate::term::{BASE_WIDTH, Cases, Part, Symbol, Term, Terms};
 
 /// A scalar value.
@@ -14,7 +14,7 @@ pub struct Lane {
     pub poison: Term,
     /// For a pointer, the object that it may access.
     pub base: Term,
-    /// Holds at least if its uses may see different bits.
+    /// Holds at least if its uses may differ, in their bits or in whether they are poison.
     pub undef: Term,
 }
 
@@ -97,6 +97,20 @@ impl Lane {
 
     /// The same value with other bits, of which these are a function.
     pub fn derived(self, terms: &Terms, bits: Term) -> Lane {
-        Lane { bits, undef: varying(terms, bits, self.undef), ..self }
+        // Even if the bits are fixed, whether they are poison may depend on how an undef is resolved.
+        let may_vary = if terms.word(bits).is_some() { varying_poison(terms, self) } else { bits };
+        Lane { bits, undef: varying(terms, may_vary, self.undef), ..self }
+    }
+
+    /// The same value, but poison also where `cause` holds, which is computed from values with the possible `undef`.
+    pub fn poisoned(self, terms: &Terms, cause: Term, undef: Term) -> Lane {
+        let known = undef_sources(terms, self.undef);
+        let is_new = undef_sources(terms, undef).iter().any(|source| !known.contains(source));
+        let added = if is_new { varying(terms, cause, undef) } else { Term::FALSE };
+        Lane {
+            poison: terms.any([self.poison, cause]),
+            undef: terms.any([self.undef, added]),
+            ..self
+        }
     }
 }

@@ -213,9 +213,8 @@ pub fn compute(
             let (&last, others) = args[0].0.split_last()?;
             let index = within(machine.terms(), args[1].0[0], others.len() + 1);
             let pick = |rest, (position, &lane)| if_index(machine, index, position, lane, rest);
-            let mut lane = others.iter().enumerate().rev().fold(last, pick);
-            lane.poison = machine.terms().any([lane.poison, index.poison]);
-            [lane].into_iter().collect()
+            let lane = others.iter().enumerate().rev().fold(last, pick);
+            [lane.poisoned(machine.terms(), index.poison, index.undef)].into_iter().collect()
         }
         Meaning::InsertElement => {
             let index = within(machine.terms(), args[2].0[0], count);

@@ -90,13 +90,21 @@ pub fn assume(machine: &mut impl Machine, bundles: &[(String, usize)], args: &[O
             .get(1)
             .and_then(|lane| terms.number(lane.bits))
             .and_then(|n| u64::try_from(n).ok());
+        // The reference does not say how a narrow offset is extended.
+        let is_plain = |offset: &Lane| {
+            let width = terms.width(offset.bits);
+            width >= terms.width(operands[0].bits)
+                || terms.known(offset.bits).greatest() >> (width - 1) == 0
+        };
         let broken = match (name.as_str(), &operands[..], number) {
             ("ignore" | "cold", ..) => continue,
             ("nonnull", [pointer], _) => {
                 terms.any([pointer.poison, terms.not(terms.is_nonzero(pointer.bits))])
             }
             ("noundef", [value], _) => terms.any([value.poison, value.undef]),
-            ("align", [pointer, _, offset @ ..], Some(align)) if align.is_power_of_two() => {
+            ("align", [pointer, _, offset @ ..], Some(align))
+                if align.is_power_of_two() && offset.iter().all(is_plain) =>
+            {
                 let less = |at, lane: &Lane| {
                     terms.sub(at, terms.resize(lane.bits, terms.width(at), false))
                 };

@@ -71,13 +71,16 @@ pub(super) fn shared_undef(terms: &Terms, undefs: impl Iterator<Item = Term>) ->
 
 /// The causes of a lane's poison that may depend on how an undef is resolved. An input that is poison at some use is as
 /// bad as poison, unless which of its lanes is poison can vary.
-fn varying_poison(terms: &Terms, lane: Lane) -> Term {
+pub(super) fn varying_poison(terms: &Terms, lane: Lane) -> Term {
+    if lane.undef == Term::FALSE {
+        return Term::FALSE;
+    }
     let sources = undef_sources(terms, lane.undef);
     let is_tied = sources.iter().any(|&source| terms.is_named(source, SOME_LANE_IS_UNDEF));
     let may_vary = |&part: &Term| {
         let is_input =
             matches!(terms.kind(part), Kind::Apply(Symbol::Input { .. }) | Kind::Load(..));
-        lane.undef != Term::FALSE && (is_tied || !is_input)
+        is_tied || !is_input
     };
     terms.any(terms.operands(Kind::Any, lane.poison).into_iter().filter(may_vary))
 }
@@ -117,10 +120,6 @@ pub(super) fn strict(
     let lane = Lane { bits, poison, base: Term::NO_BASE, undef };
     match shared {
         Term::FALSE if mapping == Mapping::Injective => lane,
-        // The bits are fixed, but whether they are poison may still depend on how an undef is resolved.
-        Term::FALSE if terms.word(bits).is_some() => {
-            Lane { undef: varying(terms, varying_poison(terms, lane), undef), ..lane }
-        }
         Term::FALSE => lane.derived(terms, bits),
         _ => spread(machine, name, args, lane, shared, mapping),
     }

@@ -8,7 +8,7 @@ use super::world::Owner;
 use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes};
 use crate::pointers::{Captures, Components};
 use crate::term::Term;
-use crate::walk::prepare::has_bundles;
+use crate::walk::prepare::{has_bundles, is_pure};
 
 /// Whether the interpreter sees every breach of these promises.
 pub fn is_understood(attributes: &Attributes) -> bool {
@@ -22,6 +22,18 @@ pub fn is_understood(attributes: &Attributes) -> bool {
 /// Whether a promise of a function, a call or metadata is one whose breach the interpreter would not see.
 pub fn is_special(promise: &str) -> bool {
     promise.starts_with('!') || promise.starts_with("alloc") || promise == "nocreateundeforpoison"
+}
+
+/// Whether a contract says more of a callee than a made-up one would keep to: that another function may stand for it,
+/// or that it has no effect though it may write.
+fn limits_callee(contract: &Contract) -> bool {
+    let names_variant = |text: &String| {
+        ["\"vector-function-abi-variant\"", "\"modular-format\"", "\"alloc-"]
+            .iter()
+            .any(|name| text.starts_with(name))
+    };
+    contract.promises.iter().chain(&contract.abi).any(names_variant)
+        || (contract.has("speculatable") && !is_pure(contract))
 }
 
 /// Whether a callee's behaviour may depend on all the bits of an argument.
@@ -59,6 +71,7 @@ impl<'a> Interpreter<'a, '_, '_> {
         }
         ((!call.is_known || is_modelled(call))
             && !has_bundles(contract)
+            && !limits_callee(contract)
             && !contract.promises.iter().any(|promise| is_special(promise))
             && contract.params.iter().all(understood)
             && is_understood(&contract.result))

@@ -96,7 +96,7 @@ impl Walker<'_, '_> {
         let is_idle = is_dropped
             && self.side.users[value].is_empty()
             && contract.promises.iter().any(|p| p.starts_with("allockind(\"alloc"));
-        let bits: Vec<Term> = args.iter().flatten().map(|lane| lane.bits).collect();
+        let passed: Vec<Lane> = args.iter().flatten().copied().collect();
         let result = match self.library_result(call, &args, layout) {
             _ if self.side.ends_block(value) => self.event(value, call, args, layout),
             Some(result) => {
@@ -134,7 +134,7 @@ impl Walker<'_, '_> {
             self.undefined(Term::TRUE, "a call that is `noreturn` may return");
         }
         let result = returned.filter(|lanes| lanes.len() == result.len()).unwrap_or(result);
-        let result = self.with_call_flags(&bits, result, layout);
+        let result = self.with_call_flags(&passed, result, layout);
         // What is promised of the result holds only if there is one, which a `callbr` has on each of its ways.
         let is_callbr = contract.abi.iter().any(|text| text.starts_with("labels "));
         let returns = ways.first().copied().filter(|_| !is_callbr).unwrap_or(Cases::ALL);
@@ -308,17 +308,19 @@ impl Walker<'_, '_> {
     }
 
     /// A result after the call's fast-math flags. Whether one makes poison depends on the operands and the result.
-    fn with_call_flags(&mut self, operands: &[Term], mut lanes: Lanes, layout: &Layout) -> Lanes {
+    fn with_call_flags(&mut self, operands: &[Lane], mut lanes: Lanes, layout: &Layout) -> Lanes {
         let (terms, fast) = (self.terms, self.fast_math());
+        if fast.is_empty() {
+            return lanes;
+        }
+        let undef = terms.any(operands.iter().map(|lane| lane.undef));
         for (lane, &(scalar, _)) in lanes.iter_mut().zip(&layout.lanes) {
-            let breaks = |flag| {
-                let values = operands.iter().copied().chain([lane.bits]);
-                terms.named(&format!("call breaks {flag:?}"), 1, values)
-            };
-            let poison = terms.any((fast - fast.loose()).iter().map(breaks).chain([lane.poison]));
-            let operands: Vec<Term> = operands.iter().copied().chain([lane.bits]).collect();
-            let bits = inexact(self, "call", fast, scalar.width(), &operands).unwrap_or(lane.bits);
-            *lane = Lane { bits, poison, ..*lane };
+            let values: Vec<Term> = operands.iter().chain([&*lane]).map(|lane| lane.bits).collect();
+            let breaks =
+                |flag| terms.named(&format!("call breaks {flag:?}"), 1, values.iter().copied());
+            let broken = terms.any((fast - fast.loose()).iter().map(breaks));
+            let bits = inexact(self, "call", fast, scalar.width(), &values).unwrap_or(lane.bits);
+            *lane = Lane { bits, ..lane.poisoned(terms, broken, undef) };
         }
         lanes
     }

@@ -136,9 +136,9 @@ impl Walker<'_, '_> {
             }
             "memcmp" | "bcmp" => {
                 let (second, count) = (args[1][0], args[2][0]);
-                if terms.number(count.bits) == Some(0)
-                    || (first.bits, first.base) == (second.bits, second.base)
-                {
+                // Bytes that are poison do not even equal themselves, so only the source may say that they do.
+                let is_same = (first.bits, first.base) == (second.bits, second.base);
+                if terms.number(count.bits) == Some(0) || (is_same && self.is_source()) {
                     return Some(Lane::constant(terms, Scalar::Int(width), 0));
                 }
                 let length = terms.resize(count.bits, terms.width(first.bits), false);

@@ -116,37 +116,32 @@ impl Walker<'_, '_> {
         }
     }
 
-    /// The predicate that an access of the target owes, unless the source is bound to touch the same bytes.
+    /// The predicates that an access of the target owes, unless the source is bound to touch the same bytes.
     ///
     /// A write that the source does not make may race with another thread, even if it writes what is there. The source's
     /// write shows that no other thread uses those bytes, but only until the next call that may synchronize. And any new
     /// access may be the one that breaks `noalias`.
-    fn novelty(&self, base: Term, usage: Uses) -> Option<Symbol> {
+    fn novelty(&self, base: Term, usage: Uses) -> [Option<Symbol>; 2] {
         let (object, params) = (self.memory.object(base), &self.source.function.contract.params);
-        let is_hidden = |object: &Object| {
+        let is_hidden = object.as_ref().is_some_and(|object| {
             object.chain() != 0 || object.bit & !self.memory.escaped(self.state.chains[0]) != 0
-        };
+        });
+        let may_race = usage == Uses::WRITE && !is_hidden;
         let is_written = |param: &Attributes| param.noalias && param.uses.contains(Uses::WRITE);
-        let may_conflict = match (
-            object.as_deref().map(|object| (object, &object.storage)),
-            self.parameter_of(base),
-        ) {
-            (Some((_, Storage::Parameter(false))), _) if usage == Uses::WRITE => {
-                return Some(Symbol::Untouched(usage));
-            }
-            (Some((_, Storage::Parameter(false))), Some(index)) => {
+        let may_conflict = match (object.as_ref().map(|it| &it.storage), self.parameter_of(base)) {
+            (Some(Storage::Parameter(false)), _) if usage == Uses::WRITE => true,
+            (Some(Storage::Parameter(false)), Some(index)) => {
                 self.target.writes_beside(Some(index))
             }
-            (Some((object, _)), _) if usage == Uses::WRITE && is_hidden(object) => return None,
-            _ if usage == Uses::WRITE => return Some(Symbol::Unwritten),
-            (Some((_, Storage::Global(global))), _) => {
+            _ if usage == Uses::WRITE || !self.target.writes_beside(None) => false,
+            (Some(Storage::Global(global)), _) => {
                 !global.is_constant && params.iter().any(is_written)
             }
             (Some(_), _) => false,
             (None, Some(_)) => params.iter().any(is_written),
             (None, None) => params.iter().any(|param| param.noalias),
         };
-        (may_conflict && self.target.writes_beside(None)).then_some(Symbol::Untouched(usage))
+        [may_race.then_some(Symbol::Unwritten), may_conflict.then_some(Symbol::Untouched(usage))]
     }
 
     /// Records an access of the source, or checks that one of the target is not new where that could do harm.
@@ -163,7 +158,10 @@ impl Walker<'_, '_> {
                     has_noalias.then_some(Symbol::Untouched(usage)),
                     has_noalias.then_some(Symbol::Untouched(Uses::READ)),
                 ],
-                false => [self.novelty(base, usage), None, None],
+                false => {
+                    let [race, conflict] = self.novelty(base, usage);
+                    [race, conflict, None]
+                }
             };
             terms.any(
                 symbols

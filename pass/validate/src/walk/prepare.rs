@@ -83,7 +83,10 @@ fn written(function: &Function) -> FxHashSet<Option<Value>> {
             _ => None,
         }
     });
-    roots.filter(|root| !root.is_some_and(is_local)).collect()
+    // `writable` stands for a write on entry.
+    let params = function.cfg.params.iter().zip(&function.contract.params);
+    let on_entry = params.filter(|(_, it)| it.promises.contains("writable")).map(|it| Some(*it.0));
+    roots.filter(|root| !root.is_some_and(is_local)).chain(on_entry).collect()
 }
 
 fn repeats_scopes(function: &Function) -> bool {
