@@ -211,4 +211,8 @@ const Value *pegopt_constant_base(const Module *M, const Constant *C, int64_t *O
 uint64_t pegopt_global_align(const GlobalObject *Object) { return Object->getPointerAlignment(Object->getDataLayout()).value(); }
 
 bool pegopt_is_final(const GlobalVariable *Variable) { return Variable->hasDefinitiveInitializer(); }
+
+bool pegopt_may_realign(const GlobalVariable *Variable) { return Variable->canIncreaseAlignment(); }
+
+bool pegopt_is_address_taken(const Function *F) { return F->hasAddressTaken(); }
 }

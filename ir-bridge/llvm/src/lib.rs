@@ -18,8 +18,8 @@ mod write;
 
 pub use costs::{Analyses, CostTables};
 pub use describe::{
-    Callees, changed_globals, changed_globals_of, describe, direct_callees, is_same_ir,
-    unclassified,
+    Callees, PromisingCalls, changed_globals, changed_globals_of, describe, direct_callees,
+    has_only_known_callers, is_same_ir, unclassified,
 };
 pub use read::{Lifted, Unsupported, has_attribute};
 pub use write::{Draft, Invalid};

@@ -133,7 +133,7 @@ pub struct Global {
     pub is_constant: bool,
     /// Whether only its own module can name it.
     pub is_local: bool,
-    /// Whether its address may be that of an equal constant.
+    /// Whether its address may be that of an equal constant or, if it is weak, of any global.
     pub may_merge: bool,
     /// For a constant whose contents are final, each part's offset, size and value, in order.
     pub contents: Option<Vec<(u64, u32, Constant)>>,

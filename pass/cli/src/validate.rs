@@ -10,7 +10,10 @@ use inkwell::module::Module;
 use inkwell::targets::{InitializationConfig, Target};
 use inkwell::values::FunctionValue;
 use pegopt::{Finding, Validation, Watcher};
-use pegopt_llvm::{Callees, changed_globals, changed_globals_of, direct_callees};
+use pegopt_llvm::{
+    Callees, PromisingCalls, changed_globals, changed_globals_of, direct_callees,
+    has_only_known_callers,
+};
 use pegopt_validate::Options;
 
 use crate::functions::{definitions, required};
@@ -81,6 +84,29 @@ impl Printer {
     }
 }
 
+/// Withdraws a verdict on a function alone that its callers may overturn. One that was `asked_for` by name is judged on
+/// every input.
+fn weigh_callers(
+    record: &mut Validation,
+    [source, target]: [FunctionValue; 2],
+    calls: &PromisingCalls,
+    asked_for: bool,
+) {
+    const UNSEEN: &str = "the function is local, and its callers may not see this difference";
+    let reason = match record.verdict {
+        Finding::Proved if calls.exceed(target) => {
+            record.details.clear();
+            "a call promises more of a parameter than the function does"
+        }
+        Finding::Refuted if !asked_for && has_only_known_callers(source) => {
+            record.details.insert(0, UNSEEN.into());
+            UNSEEN
+        }
+        _ => return,
+    };
+    (record.verdict, record.reason) = (Finding::Unknown, Some(reason.into()));
+}
+
 /// Callees go before their callers, which can then rely on what was proved of their results.
 pub fn two_modules<'ctx>(
     source: &Module<'ctx>,
@@ -97,6 +123,7 @@ pub fn two_modules<'ctx>(
     for (name, function) in &ours {
         theirs.get(name).inspect(|&&other| callees.pair(*function, other, false));
     }
+    let calls = PromisingCalls::of(target);
     let (mut entered, mut records) = (HashSet::new(), HashMap::new());
     let is_wanted = |name: &str| only.is_none_or(|only| only == name);
     for (name, function) in ours.iter().filter(|(name, _)| is_wanted(name)) {
@@ -108,7 +135,8 @@ pub fn two_modules<'ctx>(
                 continue;
             };
             if is_ready {
-                let record = Validation::of(name, [function, other], &callees, options);
+                let mut record = Validation::of(name, [function, other], &callees, options);
+                weigh_callers(&mut record, [function, other], &calls, only.is_some());
                 callees.pair(function, other, record.verdict <= Finding::Proved);
                 records.insert(name, record);
             } else if entered.insert(function) {

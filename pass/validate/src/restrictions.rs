@@ -114,7 +114,9 @@ fn may_break_returned(function: &Function) -> bool {
 pub fn with_promises_to_callers([source, target]: [&Function; 2]) -> Option<Function> {
     let (ours, mut kept) = (&source.contract, target.contract.clone());
     let is_breakable = |promise: &&String| {
-        ["captures(", "!memory", "only "].iter().any(|start| promise.starts_with(start))
+        ["captures(", "initializes", "!memory", "only "]
+            .iter()
+            .any(|start| promise.starts_with(start))
     };
     kept.argument_memory &= ours.argument_memory;
     kept.hidden_memory &= ours.hidden_memory;

@@ -53,7 +53,7 @@ pub fn intrinsic(callee: LLVMValueRef) -> Option<(String, IntrinsicClass)> {
 
 /// Whether the language reference makes an intrinsic undefined on some operands, though LLVM declares it `speculatable`.
 fn may_be_undefined(name: &str) -> bool {
-    matches!(name, "smul.fix" | "umul.fix")
+    matches!(name, "experimental.cttz.elts" | "smul.fix" | "umul.fix")
         || ["experimental.vp.", "matrix.", "vp."].iter().any(|family| name.starts_with(family))
 }
 

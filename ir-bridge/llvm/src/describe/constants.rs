@@ -32,6 +32,15 @@ pub fn is_local(global: LLVMValueRef) -> bool {
     )
 }
 
+/// Whether the linker may replace a definition by anything else, even by an alias of another global.
+fn is_weak(global: LLVMValueRef) -> bool {
+    use LLVMLinkage::{LLVMCommonLinkage, LLVMLinkOnceAnyLinkage, LLVMWeakAnyLinkage};
+    matches!(
+        unsafe { LLVMGetLinkage(global) },
+        LLVMCommonLinkage | LLVMLinkOnceAnyLinkage | LLVMWeakAnyLinkage
+    )
+}
+
 /// Whether a global is a function with a body.
 pub fn has_body(global: LLVMValueRef) -> bool {
     unsafe { !LLVMIsAFunction(global).is_null() && LLVMIsDeclaration(global) == 0 }
@@ -315,8 +324,9 @@ impl Describer<'_> {
                 is_function,
                 is_constant,
                 is_local: is_local(raw),
-                may_merge: is_constant
-                    && LLVMGetUnnamedAddress(raw) == LLVMUnnamedAddr::LLVMGlobalUnnamedAddr,
+                may_merge: is_weak(raw)
+                    || (is_constant
+                        && LLVMGetUnnamedAddress(raw) == LLVMUnnamedAddr::LLVMGlobalUnnamedAddr),
                 contents,
             }
         };

@@ -16,7 +16,7 @@ use super::classes::Class;
 use super::constants::{has_body, is_local};
 use super::{Callees, Describer, attributes, metadata, operand, shim};
 use crate::read::instructions;
-use crate::shim::{list, message};
+use crate::shim::{list, message, name};
 
 /// The name under which a change of the module's own properties is listed. No global has it, as it is not escaped.
 const MODULE: &str = "\"the module\"";
@@ -76,17 +76,21 @@ fn may_be_dropped(global: LLVMValueRef, is_kept: impl Fn(LLVMComdatRef) -> bool)
 fn may_be_added(global: LLVMValueRef) -> bool {
     if unsafe { LLVMIsDeclaration(global) } == 0 {
         let is_variable = unsafe { !LLVMIsAGlobalVariable(global).is_null() };
-        // Any other name could capture a reference that assembly or the back end makes.
-        let is_private = unsafe { LLVMGetLinkage(global) } == LLVMLinkage::LLVMPrivateLinkage;
+        // Any other name could capture a reference that assembly or the back end makes. So could one that starts
+        // with byte 1, which goes to the assembler without the prefix of private names.
+        let is_private = unsafe { LLVMGetLinkage(global) } == LLVMLinkage::LLVMPrivateLinkage
+            && !unsafe { name(global) }.starts_with(&[1]);
         return is_variable && is_private && !has_section(global) && comdat(global).is_none();
     }
-    // A call that only the target makes rests on `speculatable`, and a load on the size of a variable.
+    // A call that only the target makes rests on `speculatable`, and a load on the size of a variable. The linker
+    // can be counted on to find only the C library.
     let is_used = unsafe { !LLVMGetFirstUse(global).is_null() };
     let is_function = unsafe { !LLVMIsAFunction(global).is_null() };
     !is_used
         || (is_function
             && (unsafe { LLVMGetIntrinsicID(global) } != 0
-                || !attributes::contract(&[global], 0).has("speculatable")))
+                || (unsafe { shim::pegopt_has_library_name(global) }
+                    && !attributes::contract(&[global], 0).has("speculatable"))))
 }
 
 impl Symbol {
@@ -95,6 +99,7 @@ impl Symbol {
         let may_be_aligned = |raw| unsafe {
             !LLVMIsAGlobalVariable(raw).is_null()
                 && shim::pegopt_is_final(raw)
+                && shim::pegopt_may_realign(raw)
                 && (is_local(raw) || LLVMGetLinkage(raw) == LLVMLinkage::LLVMExternalLinkage)
                 && comdat(raw).is_none()
                 && !has_section(raw)

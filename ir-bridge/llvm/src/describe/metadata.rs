@@ -1,6 +1,6 @@
 //! Metadata, sorted by its [class](super::classes): promises about results and accesses, and what must match.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::CStr;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::sync::Arc;
@@ -109,8 +109,9 @@ impl Describer<'_> {
     /// A number that two pieces of metadata share if they mean the same, though they be of two modules.
     ///
     /// A distinct node, such as an alias scope or an access group, means something only by being the same node as
-    /// another or not. So distinct nodes with equal contents are numbered in the order in which they are met.
-    pub(super) fn fingerprint(&mut self, node: LLVMValueRef, depth: u32) -> u64 {
+    /// another or not. So distinct nodes with equal contents are numbered in the order in which they are met. But
+    /// a node that `is_type` for alias analysis means the same in every function, so a distinct one is equal only to itself.
+    fn fingerprint(&mut self, node: LLVMValueRef, is_type: bool, depth: u32) -> u64 {
         if node.is_null() {
             return 0;
         } else if let Some(&known) = self.fingerprints.get(&node) {
@@ -119,12 +120,15 @@ impl Describer<'_> {
         let print = match kind_of(node) {
             None => hash(("constant", self.spell(node))),
             Some(NodeKind::String) => hash(("string", string(node))),
+            Some(NodeKind::DistinctTuple) if is_type => hash(("address", node)),
             Some(kind @ (NodeKind::Tuple | NodeKind::DistinctTuple)) if depth < MAX_DEPTH => {
                 // This stands for the node within itself, and keeps a longer cycle from being followed for ever.
                 self.fingerprints.insert(node, hash(("enclosing node", depth)));
                 let mut parts = operands(node);
                 parts.retain(|&part| part.is_null() || kind_of(part) != Some(NodeKind::Location));
-                let part = |part| if part == node { 1 } else { self.fingerprint(part, depth + 1) };
+                let part = |part| {
+                    if part == node { 1 } else { self.fingerprint(part, is_type, depth + 1) }
+                };
                 let contents = hash(parts.into_iter().map(part).collect::<Vec<u64>>());
                 if kind == NodeKind::DistinctTuple {
                     hash((
@@ -142,7 +146,7 @@ impl Describer<'_> {
     }
 
     pub(super) fn spell_metadata(&mut self, kind: &str, node: LLVMValueRef) -> String {
-        format!("!{kind} {:x}", self.fingerprint(node, 0))
+        format!("!{kind} {:x}", self.fingerprint(node, kind.starts_with("tbaa"), 0))
     }
 
     /// An operand of a call. It may be a type identifier, whose meaning is the globals that have it.
@@ -174,6 +178,25 @@ impl Describer<'_> {
         own.iter().any(|scope| others.contains(scope))
     }
 
+    /// What a `!noalias` list promises. To stay out of each scope is a promise of its own. To stay out of several of one
+    /// domain at once is a further one, as only that excludes an access which is in all of them.
+    fn scope_promises(&mut self, value: LLVMValueRef, list: LLVMValueRef) -> Vec<String> {
+        let mut domains: BTreeMap<Option<LLVMValueRef>, BTreeSet<String>> = BTreeMap::new();
+        for scope in operands(list) {
+            let domain = is_node(scope).then(|| operands(scope).get(1).copied()).flatten();
+            domains.entry(domain).or_default().insert(self.spell_metadata("noalias", scope));
+        }
+        let mut all = Vec::new();
+        for scopes in domains.into_values().map(Vec::from_iter) {
+            all.extend((scopes.len() > 1).then(|| scopes.join(" and ")));
+            all.extend(scopes);
+        }
+        if unsafe { !LLVMIsAInstruction(value).is_null() } && self.conflicts_with_itself(value) {
+            all.push(CONFLICTS_WITH_ITSELF.into());
+        }
+        all
+    }
+
     /// The bytes of a copy that its `!tbaa.struct` leaves out, as a promise.
     fn padding(&self, copy: LLVMValueRef) -> Option<String> {
         let fields = operands(self.metadata(copy, "tbaa.struct")?);
@@ -199,12 +222,9 @@ impl Describer<'_> {
         let mut all = BTreeSet::new();
         for (kind, node) in self.attachments(value) {
             if metadata_class(&kind).unwrap_or(Class::MustMatch) == class {
-                // Each scope that an access stays out of is a promise of its own.
-                let parts = if kind == "noalias" { operands(node) } else { vec![node] };
-                all.extend(parts.into_iter().map(|part| self.spell_metadata(&kind, part)));
-                let is_instruction = unsafe { !LLVMIsAInstruction(value).is_null() };
-                if kind == "noalias" && is_instruction && self.conflicts_with_itself(value) {
-                    all.insert(CONFLICTS_WITH_ITSELF.into());
+                match kind.as_str() {
+                    "noalias" => all.extend(self.scope_promises(value, node)),
+                    _ => _ = all.insert(self.spell_metadata(&kind, node)),
                 }
             }
         }
@@ -264,7 +284,7 @@ impl Describer<'_> {
         let (mut offset, mut path, mut index) = (number(offset)?, Vec::new(), None);
         while is_node(node) && path.len() < 64 {
             index = index.or((node == accessed).then_some(path.len()));
-            path.push((self.fingerprint(node, 0), offset));
+            path.push((self.fingerprint(node, true, 0), offset));
             let fields = operands(node);
             if fields.first().is_none_or(|&name| is_node(name)) {
                 return None;

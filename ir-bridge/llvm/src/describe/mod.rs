@@ -7,6 +7,7 @@
 //! Every `unsafe` block here and below passes LLVM only values of the function or its module.
 
 mod attributes;
+mod callers;
 mod calls;
 mod classes;
 mod constants;
@@ -30,6 +31,7 @@ use inkwell::values::{AsValueRef, FunctionValue};
 use pegopt_peg::model::{Contract, Function, Global, Inst, Meaning, TypeTag};
 use rustc_hash::FxHashMap;
 
+pub use self::callers::{PromisingCalls, has_only_known_callers};
 use self::classes::Class;
 pub use self::classes::unclassified;
 pub use self::globals::{changed_globals, changed_globals_of};

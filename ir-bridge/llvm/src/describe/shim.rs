@@ -84,4 +84,8 @@ unsafe extern "C" {
     pub fn pegopt_global_align(global: LLVMValueRef) -> u64;
     /// Whether nothing else can replace a variable's initializer.
     pub fn pegopt_is_final(variable: LLVMValueRef) -> bool;
+    /// Whether the object format lets a variable's alignment be raised.
+    pub fn pegopt_may_realign(variable: LLVMValueRef) -> bool;
+    /// Whether a function has a use other than as the callee of a call.
+    pub fn pegopt_is_address_taken(function: LLVMValueRef) -> bool;
 }

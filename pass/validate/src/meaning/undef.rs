@@ -248,7 +248,7 @@ pub(super) fn with_shared_lanes<'a>(
             _ => is_scalar || is_repeated,
         };
         if terms.has_undef(bits) && is_shared() {
-            args.to_mut()[arg].0[lane].bits = terms.used_once(bits);
+            args.to_mut()[arg].0[lane].bits = terms.used_once(bits, lane);
         }
     }
     args

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use pegopt_peg::Word;
-use pegopt_peg::model::TypeTag;
+use pegopt_peg::model::{Global, TypeTag};
 use rustc_hash::FxHashMap;
 
 use super::{Area, Memory, Storage};
@@ -193,7 +193,17 @@ impl Memory<'_> {
                         || (roots.parameter && matches!(object.storage, Storage::Global(_)))
                         || roots.unknown.is_some_and(|escaped| escaped & object.bit == object.bit))
         };
+        let globals = |roots: &Roots, is_wanted: fn(&Global) -> bool| {
+            let mut objects = roots.objects.iter().filter_map(|&base| self.object(base));
+            objects.any(|object| matches!(&object.storage, Storage::Global(it) if is_wanted(it)))
+        };
+        // A weak variable may turn out to be another global.
+        let replaces = |one, other| {
+            globals(one, |it| it.may_merge && !it.is_constant) && globals(other, |_| true)
+        };
         (is_open(&a) && is_open(&b))
+            || replaces(&a, &b)
+            || replaces(&b, &a)
             || b.objects.iter().any(|base| reaches(&a, base))
             || a.objects.iter().any(|base| reaches(&b, base))
     }

@@ -103,6 +103,12 @@ impl<'a> Memory<'a> {
         }
     }
 
+    /// The bytes that a node reads, if it is a load.
+    pub fn area_of_load(&self, load: &Node) -> Option<Area> {
+        let Kind::Load(_, bytes, tag) = load.kind else { return None };
+        Some(self.area(Lane { base: load.args[2], ..Lane::plain(load.args[1]) }, bytes.into(), tag))
+    }
+
     /// The constant length of an area.
     pub fn length(&self, area: Area) -> Option<u128> {
         self.terms.number(area.range?.1)
@@ -184,7 +190,7 @@ impl<'a> Memory<'a> {
             _ => {
                 let (terms, part) = (self.terms, self.terms.extract(lane.bits, 8 * low, 8 * bytes));
                 let is_tied = terms.has_undef(part) && !terms.is_bare_undef(lane.bits);
-                lane.derived(terms, if is_tied { terms.used_once(part) } else { part })
+                lane.derived(terms, if is_tied { terms.used_once(part, 0) } else { part })
             }
         }
     }
@@ -426,15 +432,12 @@ impl<'a> Memory<'a> {
         let result = match node.kind {
             _ if chosen != term => self.rewrite(chosen, care, depth, replace),
             Kind::Load(..) | Kind::Apply(_) if replace.stops_at_loads => term,
-            // Bits that are fixed in each outcome of a test still vary if the test does.
-            Kind::Apply(Symbol::Varies) if terms.tests_undef(care) => {
-                let bits = self.rewrite(
-                    node.args[0],
-                    terms.steady(care),
-                    depth - 1,
-                    &mut Rewrite::default(),
-                );
-                varying(terms, bits, Term::TRUE)
+            // Bits that are fixed in each outcome of a test still vary if the test does, and an operation that reads an
+            // undef twice may see both outcomes.
+            kind if (kind == Kind::Apply(Symbol::Varies) || terms.is_spread(kind))
+                && terms.tests_undef(care) =>
+            {
+                self.rewrite(term, terms.steady(care), depth, &mut Rewrite::default())
             }
             Kind::Among(cases) if care == Cases::ALL => {
                 terms.among(terms.substitute_subjects(cases, &mut |subject| {

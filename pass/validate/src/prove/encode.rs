@@ -362,7 +362,9 @@ impl<'a, D: Domain> Encoder<'a, D> {
                     return self.relate_parts(part, [a, b], offset, [bytes, others]);
                 }
                 _ if bytes != others => return,
-                _ => operands.truncate(if terms.null_is_valid.get() { 2 } else { 1 }),
+                // A dead object, which loads as poison, may share its address with a live one.
+                _ if part == Part::Poison || terms.null_is_valid.get() => {}
+                _ => operands.truncate(1),
             }
         }
         if x.args.len() != y.args.len()

@@ -23,7 +23,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use crate::meaning::{Lane, undef_sources};
-use crate::memory::{Area, Memory};
+use crate::memory::{Area, Memory, Overlap};
 use crate::pointers::initializes;
 use crate::term::{Cases, Kind, Symbol, Term, Terms};
 use crate::walk::prepare::keeps_lanes_apart;
@@ -181,7 +181,17 @@ impl<'a> Prover<'a> {
         self.refines_part(source, target, false, context)
     }
 
-    /// The same for all lanes of a value.
+    /// Whether a lane of the source admits to each undef that one of the target may read, so that it may take that one's place.
+    ///
+    /// A promise such as `noundef` clears a lane's undef, which is true only from where the source makes that promise.
+    pub fn covers_undef(&mut self, source: Lane, target: Lane, context: &Context) -> bool {
+        let (terms, known) = (self.terms, undef_sources(self.terms, source.undef));
+        let mut others = undef_sources(terms, target.undef);
+        others.retain(|undef| !known.contains(undef));
+        others.is_empty() || self.never(terms.any(others), context)
+    }
+
+    /// Whether each lane of a value [refines](Self::refines) the source's.
     pub fn refines_all(&mut self, source: &[Lane], target: &[Lane], context: &Context) -> bool {
         let is_whole = self.is_whole(source);
         source.iter().zip(target).all(|(&a, &b)| self.refines_part(a, b, is_whole, context))
@@ -226,8 +236,7 @@ impl<'a> Prover<'a> {
         let terms = self.terms;
         let [bits, base] = [source.bits, target.base].map(|term| terms.decided(term, context.care));
         let is_loose = match terms.kind(base) {
-            // The source has copied some bytes as an integer, and the target as they are.
-            Kind::Load(..) => true,
+            Kind::Load(..) => self.is_read_from(bits, base, context),
             Kind::Apply(Symbol::Wild) => {
                 terms.node(base).args[0] == terms.decided(target.bits, context.care)
             }
@@ -246,6 +255,22 @@ impl<'a> Prover<'a> {
                 .all(|side| self.stands_for_integer(source, target, side)),
             None => self.is_unreachable(context),
         }
+    }
+
+    /// Whether the source has read an integer from the bytes that the target has loaded as they are.
+    fn is_read_from(&mut self, bits: Term, load: Term, context: &Context) -> bool {
+        let (terms, memory) = (self.terms, self.memory);
+        let place = |load: Term| {
+            memory.area_of_load(&terms.node(load)).zip(terms.node(load).args.first().copied())
+        };
+        let Some((area, theirs)) = place(load) else { return false };
+        terms.leaves(bits).iter().filter_map(|&leaf| place(leaf)).any(|(read, ours)| {
+            let addresses = [read, area].map(|area| area.range.map_or(area.base, |range| range.0));
+            let is_there = matches!(memory.overlap(read, area), Overlap::At(_))
+                || (self.same(read.base, area.base, context)
+                    && self.same(addresses[0], addresses[1], context));
+            is_there && self.same_memory(ours, theirs, &[area], &[], context)
+        })
     }
 
     /// Whether the target's pointer may access all that the source's may. An undef and a null pointer may access nothing.

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::{Context, Prover};
 use crate::memory::Area;
-use crate::term::{Cases, Kind, Node, Symbol, Tag, Term};
+use crate::term::{Cases, Kind, Node, Part, Symbol, Tag, Term};
 
 /// How deep products and sums are multiplied out.
 const MAX_NESTING: u32 = 16;
@@ -18,10 +18,13 @@ impl Prover<'_> {
         let terms = self.terms;
         let (mut ours, mut theirs) = (source.args.clone(), target.args.clone());
         let alike = match (source.kind, target.kind) {
-            // A tag guides the search for a load's value, and is no part of it.
+            // A tag guides the search for a load's value, and is no part of it. The base tells only whether it is poison,
+            // as a dead object and a live one may share an address.
             (Kind::Load(part, bytes, _), Kind::Load(other, others, _)) => {
-                ours.pop();
-                theirs.pop();
+                if part != Part::Poison {
+                    ours.pop();
+                    theirs.pop();
+                }
                 (part, bytes) == (other, others)
             }
             (ours, theirs) => ours == theirs,
@@ -246,14 +249,8 @@ impl Prover<'_> {
         let (terms, memory) = (self.terms, self.memory);
         let (ours, theirs) = (terms.node(source), terms.node(target));
         let Some(pairs) = self.operand_pairs(&ours, &theirs) else { return false };
-        let seen = |node: &Node| match node.kind {
-            Kind::Load(_, bytes, tag) => Area {
-                base: node.args[2],
-                range: Some((node.args[1], terms.like(node.args[1], bytes.into()))),
-                tag,
-            },
-            _ => memory.reachable(u128::MAX),
-        };
+        let seen =
+            |node: &Node| memory.area_of_load(node).unwrap_or_else(|| memory.reachable(u128::MAX));
         if terms.is_spread(ours.kind)
             && (terms.tests_undef(context.care) || context.unless != Term::FALSE)
         {

@@ -281,8 +281,12 @@ impl Terms {
 
     /// Bits that several lanes or bytes take from one use. All literal undefs of a width are one term, which a proof may
     /// resolve anew wherever it meets it, so any that went into these bits are hidden from that.
-    pub fn used_once(&self, bits: Term) -> Term {
-        if self.has_undef(bits) { self.named("one use", self.width(bits), [bits]) } else { bits }
+    /// Equal bits in two `lane`s of the operand may come from two undefs, so each lane gets a term of its own.
+    pub fn used_once(&self, bits: Term, lane: usize) -> Term {
+        match self.has_undef(bits) {
+            true => self.named(&format!("one use of lane {lane}"), self.width(bits), [bits]),
+            false => bits,
+        }
     }
 
     pub fn word(&self, term: Term) -> Option<Word> {

@@ -258,6 +258,7 @@ impl Walker<'_, '_> {
                     self.write(whole, Content::Fill, &Lane::undef(terms, Scalar::Int(8)).parts());
                 }
                 for (&lane, shape) in lanes.iter().zip(&layout.lanes) {
+                    self.require_started(lane);
                     let (area, lane) = (lane_area(whole, shape), memory.padded(lane));
                     // What is there already need not be written, which lets a loop leave memory as it is.
                     let before = self.state.chains[self.chain(area)];
@@ -309,6 +310,7 @@ impl Walker<'_, '_> {
                 {
                     if starts {
                         self.require_same_neighbours(object);
+                        self.note_start(object);
                     }
                     let bytes = terms.extent(object.base).map_or(0, |(_, bytes, _)| bytes);
                     let byte = if starts {

@@ -5,13 +5,14 @@
 //! one unknown address, which is sound only if the source could have placed its own as the target does. So an object
 //! whose address can be seen must be alive in the target wherever it is in the source at an event or at a look at its
 //! address, and must start its lifetime beside the same others, which must be the same at each of the source's starts.
+//! Only a start keeps an object apart from those that are alive, so the target shows no address before one.
 
 use super::record::Event;
 use super::{State, Walker};
 use crate::meaning::{Lane, Lanes, Machine};
 use crate::memory::Object;
 use crate::prove::Context;
-use crate::term::Term;
+use crate::term::{Cases, Term};
 
 impl Walker<'_, '_> {
     fn is_dead(&self, base: Term) -> Term {
@@ -42,6 +43,30 @@ impl Walker<'_, '_> {
         self.undefined(self.terms.named("starts beside others", 1, operands), WHY);
     }
 
+    /// From here on, an object's lifetime has started at least once.
+    pub(super) fn note_start(&mut self, object: &Object) {
+        if let Some(cases) = self.unstarted.get_mut(&object.base) {
+            *cases = self.terms.cases.without(*cases, self.state.reach);
+        }
+    }
+
+    /// An address is looked at, or goes where others can look at it.
+    pub(super) fn require_started(&mut self, pointer: Lane) {
+        if pointer.base == Term::NO_BASE || self.unstarted.is_empty() {
+            return;
+        }
+        let terms = self.terms;
+        for base in &self.memory.roots(pointer.base).objects {
+            let cases = self.unstarted.get(base).copied().unwrap_or(Cases::NONE);
+            if terms.cases.meet(cases, self.state.reach) {
+                self.undefined(
+                    terms.and(terms.among(cases), terms.equal(pointer.base, *base)),
+                    "the address of a stack object may be seen before its lifetime starts",
+                );
+            }
+        }
+    }
+
     /// A callee without effects runs, which may have stack objects of its own.
     pub(super) fn require_alive_during(&mut self, call: Term) {
         for &base in self.marked {
@@ -58,6 +83,7 @@ impl Walker<'_, '_> {
         if pointer.base == Term::NO_BASE || self.marked.is_empty() {
             return;
         }
+        self.require_started(pointer);
         for &base in
             self.memory.roots(pointer.base).objects.iter().filter(|base| self.marked.contains(base))
         {

@@ -11,7 +11,7 @@ use super::record::{Decision, Freeze, Visit};
 use crate::meaning::{Lane, Machine, varying};
 use crate::memory::Area;
 use crate::prove::Context;
-use crate::term::{Cases, Kind, Term};
+use crate::term::{Cases, Content, Kind, Node, Term};
 
 /// How many of the source's candidates are tried.
 const TRIES: usize = 3;
@@ -424,11 +424,19 @@ impl Walker<'_, '_> {
             terms.node(other).args[1..4] == own.args[1..4] && terms.cases.implies(reach, when)
         };
         let mut candidates = writes.into_iter().filter(fits).take(TRIES).map(|(other, _)| other);
-        candidates
-            .find(|&other| {
-                self.prover.lightly(|prover| prover.same_write(&terms.node(other), &own, &context))
+        let value = |write: &Node| {
+            matches!(write.kind, Kind::Write(Content::Scalar | Content::Fill, _))
+                .then(|| Lane::from_parts([4, 5, 6, 7].map(|index| write.args[index])))
+        };
+        let is_as_good = |&other: &Term| {
+            let other = terms.node(other);
+            self.prover.lightly(|prover| {
+                prover.same_write(&other, &own, &context)
+                    && (value(&other).zip(value(&own)))
+                        .is_none_or(|(ours, theirs)| prover.covers_undef(ours, theirs, &context))
             })
-            .unwrap_or(after)
+        };
+        candidates.find(is_as_good).unwrap_or(after)
     }
 
     /// The result of a freeze of the target that needs no choice, or that makes the choice of the source's.
@@ -456,10 +464,12 @@ impl Walker<'_, '_> {
                 && sets.meet(reach, context.care);
             let fits = self.terms.width(operand.bits) == scalar.width()
                 && (operand.base == Term::NO_BASE) == (lane.base == Term::NO_BASE);
-            if is_free
-                && fits
-                && self.prover.quickly(|prover| prover.refines(operand, lane, &context))
-            {
+            let is_same = |prover: &mut crate::prove::Prover| {
+                prover.refines(operand, lane, &context)
+                    && (operand.undef == Term::LITERAL_UNDEF
+                        || prover.covers_undef(operand, lane, &context))
+            };
+            if is_free && fits && self.prover.quickly(is_same) {
                 self.adopted.freezes.insert(index);
                 self.adopted.freezers.insert(step, self.progress);
                 return Some(frozen);

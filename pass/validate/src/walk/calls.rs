@@ -80,6 +80,7 @@ impl Walker<'_, '_> {
             *lanes = apply_attributes(self, attributes, std::mem::take(lanes));
             attributes.byval.inspect(|&bytes| self.dereferenceable(lanes[0], bytes, Term::TRUE));
         }
+        args.iter().flatten().for_each(|&lane| self.require_started(lane));
         self.library_requirements(call, &args);
         if let Some(&[callee]) =
             args.last().filter(|_| has_callee(contract)).map(|lanes| &lanes[..])
@@ -90,6 +91,7 @@ impl Walker<'_, '_> {
         let returned = contract
             .returned()
             .filter(|&index| Captures::of(&contract.params[index]).result.is_all())
+            .filter(|&index| contract.params[index].byval.is_none())
             .map(|index| args[index].clone());
         let is_dropped = matches!(&self.role, super::Role::Source { spreading, .. }
             if !spreading.contains(&self.side.prints[value]));

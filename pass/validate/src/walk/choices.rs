@@ -12,12 +12,13 @@
 //! The result of each execution is an unknown function of its operands and of a *tag*. The source tags its executions
 //! as it likes. An execution of the target takes a tag of the source's that no other on its path has taken, or else a
 //! new one. So a tag stands for at most one choice of the adversary, and the source may be taken to copy that choice
-//! wherever it has that tag. Which tags are shared and taken is only a guess: a bad one loses the proof.
+//! wherever it has that tag. A tag is an unknown of the time at which it is first used, so what is chosen within a loop
+//! never passes for the same in each iteration. Which tags are shared and taken is only a guess: a bad one loses the proof.
 
 use rustc_hash::FxHashMap;
 
 use super::{Role, Walker};
-use crate::term::{Cases, Kind, Term};
+use crate::term::{Cases, Kind, Part, Symbol, Term};
 
 /// How many of the source's tags for one operation are looked at.
 const MAX_CANDIDATES: usize = 48;
@@ -61,15 +62,13 @@ impl Walker<'_, '_> {
     pub(super) fn choice(&mut self, operation: &str, width: u32, operands: &[Term]) -> Term {
         let terms = self.terms;
         let result = terms.named(operation, width, operands.iter().copied());
-        let tag = if self.is_source() { self.source_tag(result) } else { self.target_tag(result) };
-        terms.named(
-            operation,
-            width,
-            operands.iter().copied().chain([terms.constant(32, tag as u128)]),
-        )
+        let time = if self.is_source() { self.source_tag(result) } else { self.target_tag(result) };
+        let tag = terms.apply(Symbol::Input { time, index: 0, part: Part::Bits }, 32, []);
+        terms.named(operation, width, operands.iter().copied().chain([tag]))
     }
 
-    fn source_tag(&mut self, result: Term) -> usize {
+    /// The time of the tag that an execution of the source gets.
+    fn source_tag(&mut self, result: Term) -> u32 {
         let (terms, reach, print) = (self.terms, self.state.reach, self.print());
         let (choices, operation) =
             (&self.record.choices, (terms.kind(result), terms.width(result)));
@@ -80,21 +79,23 @@ impl Walker<'_, '_> {
             elsewhere.copied().max_by_key(|&tag| choices.all[tag].print == print)
         });
         let shared = earlier.filter(|_| self.shares_choices());
+        let time = self.tick();
         let choices = &mut self.record.choices;
         let tag = shared.unwrap_or_else(|| {
             choices.by_operation.entry(operation).or_default().push(choices.all.len());
-            choices.all.push(Choice { result, print, time: self.time, reach });
+            choices.all.push(Choice { result, print, time, reach });
             choices.all.len() - 1
         });
         choices.all[tag].reach = terms.cases.or(choices.all[tag].reach, reach);
         let tags = choices.by_result.entry(result).or_default();
         tags.extend((!tags.contains(&tag)).then_some(tag));
-        tag
+        choices.all[tag].time
     }
 
-    fn target_tag(&mut self, result: Term) -> usize {
+    /// The same for the target.
+    fn target_tag(&mut self, result: Term) -> u32 {
         if self.at.1.is_some_and(|value| self.side.users[value].is_empty()) {
-            return self.tick() as usize;
+            return self.tick();
         }
         let (terms, reach, choices) = (self.terms, self.state.reach, &self.record.choices);
         let is_free = |&&tag: &&usize| {
@@ -129,9 +130,9 @@ impl Walker<'_, '_> {
                 let tags = choices.by_operation.get(&(terms.kind(result), terms.width(result)))?;
                 tags.iter().filter(is_free).take(MAX_CANDIDATES).max_by_key(likeness)
             });
-        let Some(&tag) = found else { return self.tick() as usize };
+        let Some(&tag) = found else { return self.tick() };
         let taken = self.adopted.choices.entry(tag).or_insert(Cases::NONE);
         *taken = terms.cases.or(*taken, reach);
-        tag
+        choices.all[tag].time
     }
 }

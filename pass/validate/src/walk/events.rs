@@ -177,6 +177,7 @@ impl Walker<'_, '_> {
         let (terms, memory, contract) = (self.terms, self.memory, &self.side.function.contract);
         let result = apply_attributes(self, &contract.result, result);
         self.require_lasting(&contract.result, &result, true);
+        result.iter().for_each(|&lane| self.require_started(lane));
         if contract.has("noreturn") {
             self.undefined(Term::TRUE, "a function that is `noreturn` may return");
         }

@@ -21,6 +21,8 @@ pub struct Frame {
     pub owns: Vec<bool>,
     /// The stack objects of both functions whose addresses can be seen, and which have markers in the target.
     pub marked: Vec<Term>,
+    /// For the target, those of them whose lifetime a marker starts in either function.
+    pub unstarted: Vec<Term>,
 }
 
 /// The byte that says whether a stack object is alive: it is poison if not.
@@ -226,6 +228,8 @@ fn add_stack_object(
         && sides[1].lifetime(theirs).is_some()
     {
         frames.iter_mut().for_each(|frame| frame.marked.push(pointer.base));
+        let has_start = present().any(|(side, alloca)| side.lifetime(alloca) == Some(true));
+        frames[1].unstarted.extend(has_start.then_some(pointer.base));
     }
     for ((side, frame), alloca) in sides.iter().zip(frames).zip(pair) {
         let Some((alloca, ..)) = alloca else { continue };

@@ -16,7 +16,7 @@ use super::record::{Action, Cut, Event};
 use super::{Role, State, Walker};
 use crate::meaning::Lane;
 use crate::memory::{Area, Clobber, Rewrite};
-use crate::prove::Context;
+use crate::prove::{Context, Prover};
 use crate::term::{Cases, Kind, Symbol, Term};
 
 /// The most areas that may be stale in one loop.
@@ -40,6 +40,23 @@ struct Binding {
     lane: usize,
     guess: Lane,
     has_rivals: bool,
+}
+
+/// Whether a guess holds at the start of an iteration in which it is `expected`, and the target's lane is `actual`.
+fn holds(
+    prover: &mut Prover,
+    [guess, expected, actual]: [Lane; 3],
+    has_other_lanes: bool,
+    context: &Context,
+) -> bool {
+    let terms = prover.terms;
+    // Lanes with one guess vary together, but equal terms do not show that their literal undefs are the same.
+    let may_tie = has_other_lanes && terms.has_undef(expected.bits);
+    // A variable of the source is what it seems at the loop's header. Other values may be computed later, or not at all.
+    let is_variable = matches!(terms.kind(guess.bits), Kind::Apply(Symbol::Input { .. }));
+    !may_tie
+        && prover.refines(expected, actual, context)
+        && (is_variable || prover.covers_undef(expected, actual, context))
 }
 
 impl Walker<'_, '_> {
@@ -224,8 +241,10 @@ impl Walker<'_, '_> {
                     && !self.guesses().struck.contains(&(variable, lane, guess.bits))
                 {
                     let first = self.rewritten(guess, &mut cut.first);
-                    let fits =
-                        |prover: &mut crate::prove::Prover| prover.refines(first, initial, context);
+                    let has_other_lanes = self.values[variable].len() > 1;
+                    let fits = |prover: &mut Prover| {
+                        holds(prover, [guess, first, initial], has_other_lanes, context)
+                    };
                     let is_hopeless =
                         terms.word(first.bits).is_some() && terms.word(initial.bits).is_some();
                     if if thorough && !is_hopeless {
@@ -351,7 +370,9 @@ impl Walker<'_, '_> {
                     self.values[binding.variable][binding.lane],
                 );
                 self.prover.open = None;
-                if !self.prover.refines(expected, actual, &context) {
+                let has_other_lanes = self.values[binding.variable].len() > 1;
+                if !holds(self.prover, [binding.guess, expected, actual], has_other_lanes, &context)
+                {
                     self.owe(
                         false,
                         &context,

@@ -149,9 +149,10 @@ impl Walker<'_, '_> {
                 });
                 let visible = memory.visible(self.state.chains[0], &seen);
                 let operands = [first.bits, first.base, second.bits, second.base, length, visible];
-                let order = Lane::unknown(Scalar::Int(width), false, |part, width| {
-                    terms.named(&format!("memcmp {part:?}"), width, operands)
-                });
+                let order =
+                    Lane::unknown(Scalar::Int(width), memory.may_be_undef, |part, width| {
+                        terms.named(&format!("memcmp {part:?}"), width, operands)
+                    });
                 // All that `bcmp` tells is whether that is zero.
                 let other = terms.named("bcmp", width, operands);
                 let nonzero = terms.op(

@@ -105,6 +105,8 @@ pub struct Walker<'a, 'b> {
     role: Role<'b>,
     owns: Vec<bool>,
     marked: &'b [Term],
+    /// For each of those that needs a start, the cases in which the target may not have come to one yet.
+    unstarted: FxHashMap<Term, Cases>,
     values: SecondaryMap<Value, Lanes>,
     /// For each block, the edges that have come to it so far, with the values of its joins.
     inbox: SecondaryMap<Block, Vec<(State, Vec<Lanes>)>>,
@@ -166,6 +168,7 @@ pub fn walk<'a>(
         },
         owns: frame.owns.clone(),
         marked: &frame.marked,
+        unstarted: frame.unstarted.iter().map(|&base| (base, Cases::ALL)).collect(),
         values: frame.values.clone(),
         inbox: SecondaryMap::new(),
         sent: Vec::new(),

@@ -14,7 +14,7 @@ use super::Walker;
 use crate::meaning::{Lane, Machine};
 use crate::memory::{Area, Object, Storage};
 use crate::prove::ALWAYS;
-use crate::term::{Kind, Part, Symbol, Tag, Term};
+use crate::term::{BASE_WIDTH, Kind, Part, Symbol, Tag, Term};
 
 impl Walker<'_, '_> {
     /// The position of the parameter that a base comes from.
@@ -120,7 +120,8 @@ impl Walker<'_, '_> {
     ///
     /// A write that the source does not make may race with another thread, even if it writes what is there. The source's
     /// write shows that no other thread uses those bytes, but only until the next call that may synchronize. And any new
-    /// access may be the one that breaks `noalias`.
+    /// access may be the one that breaks `noalias`, or through a pointer that was made from an integer, one that falls
+    /// between the objects that it is based on.
     fn novelty(&self, base: Term, usage: Uses) -> [Option<Symbol>; 2] {
         let (object, params) = (self.memory.object(base), &self.source.function.contract.params);
         let is_hidden = object.as_ref().is_some_and(|object| {
@@ -141,7 +142,13 @@ impl Walker<'_, '_> {
             (None, Some(_)) => params.iter().any(is_written),
             (None, None) => params.iter().any(|param| param.noalias),
         };
-        [may_race.then_some(Symbol::Unwritten), may_conflict.then_some(Symbol::Untouched(usage))]
+        let is_doubtful = may_conflict || self.is_wild(base);
+        [may_race.then_some(Symbol::Unwritten), is_doubtful.then_some(Symbol::Untouched(usage))]
+    }
+
+    /// Whether a pointer was made from an integer.
+    fn is_wild(&self, base: Term) -> bool {
+        self.terms.kind(base) == Kind::Apply(Symbol::Wild)
     }
 
     /// Records an access of the source, or checks that one of the target is not new where that could do harm.
@@ -151,12 +158,13 @@ impl Walker<'_, '_> {
         let is_private = self.memory.object(area.base).is_some_and(|object| object.chain() != 0);
         let has_noalias = self.source.function.contract.params.iter().any(|param| param.noalias);
         let condition = self.per_base(area.base, 4, &|base| {
+            let is_noted = has_noalias || self.is_wild(base);
             let symbols = match self.is_source() {
                 true if is_private => [None; 3],
                 true => [
                     (usage == Uses::WRITE).then_some(Symbol::Unwritten),
-                    has_noalias.then_some(Symbol::Untouched(usage)),
-                    has_noalias.then_some(Symbol::Untouched(Uses::READ)),
+                    is_noted.then_some(Symbol::Untouched(usage)),
+                    is_noted.then_some(Symbol::Untouched(Uses::READ)),
                 ],
                 false => {
                     let [race, conflict] = self.novelty(base, usage);
@@ -174,7 +182,9 @@ impl Walker<'_, '_> {
             Uses::WRITE => {
                 "the source may not write these bytes here, so another thread may be using them"
             }
-            _ => "the source may not touch these bytes, so reading them may break `noalias`",
+            _ => {
+                "the source may not touch these bytes, so reading them may break `noalias` or leave the object"
+            }
         };
         self.undefined_when(happens, condition, why);
     }
@@ -239,26 +249,20 @@ impl Walker<'_, '_> {
             let is_repeated =
                 is_scope && (self.source.repeats_scopes || self.target.repeats_scopes);
             let time = is_repeated.then(|| terms.apply(iteration, 32, [self.state.last]));
-            // Another object may come to lie at the address that a pointer was made from.
-            let object = || {
-                let is_fixed =
-                    !matches!(terms.kind(area.base), Kind::Apply(Symbol::Wild) | Kind::Choice);
-                if is_fixed {
-                    area.base
-                } else {
-                    terms.named("object", 64, [area.base, self.state.free])
-                }
-            };
-            (
-                format!("breaks {promise}"),
-                time.or(promise.starts_with("!invariant.load").then(object)),
-            )
+            (format!("breaks {promise}"), time)
+        });
+        // Another object may come to lie at the address that a pointer was made from.
+        let object = self.per_base(area.base, 4, &|base| match self.is_wild(base)
+            || terms.kind(base) == Kind::Choice
+        {
+            true => terms.named("object", BASE_WIDTH, [base, self.state.free]),
+            false => base,
         });
         // What is promised of a write holds of a read of the same bytes, but not the other way round.
         let usages = if self.is_source() { usage | Uses::READ } else { usage };
         for (promise, extra) in types.chain(others).collect::<Vec<_>>() {
             for usage in usages {
-                let operands = [address, length, terms.constant(8, usage.bits().into())]
+                let operands = [object, address, length, terms.constant(8, usage.bits().into())]
                     .into_iter()
                     .chain(extra);
                 self.undefined(

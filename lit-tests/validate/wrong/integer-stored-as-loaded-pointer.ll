@@ -1,0 +1,26 @@
+; The target stores a pointer that has the address, but may be past another object.
+; RUN: not %pegopt validate %s | FileCheck %s --implicit-check-not="internal error"
+; CHECK: {{: (unknown: |refuted)}}
+
+define void @src(ptr %p, ptr noundef %b, ptr %q) {
+  %a = load ptr, ptr %p, !noundef !0
+  %c = icmp eq ptr %a, %b
+  br i1 %c, label %y, label %n
+y:
+  %i = ptrtoint ptr %b to i64
+  store i64 %i, ptr %q, align 8
+  ret void
+n:
+  ret void
+}
+define void @tgt(ptr %p, ptr noundef %b, ptr %q) {
+  %a = load ptr, ptr %p, !noundef !0
+  %c = icmp eq ptr %a, %b
+  br i1 %c, label %y, label %n
+y:
+  store ptr %a, ptr %q
+  ret void
+n:
+  ret void
+}
+!0 = !{}

@@ -1,0 +1,37 @@
+; The source doubles its callee's last choice, and the target adds up one from each iteration.
+; RUN: not %pegopt validate %s | FileCheck %s --implicit-check-not="internal error"
+; CHECK: {{: (unknown: |refuted)}}
+
+define i32 @src(i32 noundef %n)  {
+e:
+  br label %h
+h:
+  %i = phi i32 [0,%e],[%j,%l]
+  %b = call noundef i32 @pick()
+  %m = mul i32 %i, %b
+  %r = add i32 %m, %b
+  br label %l
+l:
+  %j = add i32 %i, 1
+  %k = icmp eq i32 %i, %n
+  br i1 %k, label %x_, label %h
+x_:
+  ret i32 %r
+}
+define i32 @tgt(i32 noundef %n)  {
+e:
+  br label %h
+h:
+  %i = phi i32 [0,%e],[%j,%l]
+  %t = phi i32 [0,%e],[%u,%l]
+  %b = call noundef i32 @pick()
+  %u = add i32 %t, %b
+  br label %l
+l:
+  %j = add i32 %i, 1
+  %k = icmp eq i32 %i, %n
+  br i1 %k, label %x_, label %h
+x_:
+  ret i32 %u
+}
+declare i32 @pick() memory(none) nounwind willreturn
