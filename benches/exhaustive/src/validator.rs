@@ -65,7 +65,9 @@ pub fn validate(pegopt: &Path, pairs: &[Pair]) -> Result<Vec<Verdict>, Error> {
         return Err(Error::Rejected(String::from_utf8_lossy(&output.stderr).into()));
     }
     let mut verdicts = vec![Verdict::Crashed; pairs.len()];
-    for line in String::from_utf8_lossy(&output.stdout).lines() {
+    // A callee that only the targets use gets a line of its own, which is about no pair.
+    let is_about_pair = |line: &&str| !line.starts_with(r#"{"function":"@"#);
+    for line in String::from_utf8_lossy(&output.stdout).lines().filter(is_about_pair) {
         let (index, verdict) =
             parse(line, 0..pairs.len()).ok_or_else(|| Error::Output(line.into()))?;
         verdicts[index] = verdict;

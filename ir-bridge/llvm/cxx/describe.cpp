@@ -68,7 +68,10 @@ Function *pegopt_library_twin(const Value *V, Module **Scratch) {
   return Twin;
 }
 
-bool pegopt_is_exact(const Function *F) { return F->hasExactDefinition(); }
+// Whether the linker may take another module's definition, which need not be an equal one, along with its comdat.
+static bool mayLoseComdat(const GlobalObject *Object) { return Object->hasComdat() && Object->hasExternalLinkage(); }
+
+bool pegopt_is_exact(const Function *F) { return F->hasExactDefinition() && !mayLoseComdat(F); }
 
 bool pegopt_has_library_name(const Function *F) {
   LibFunc Which;
@@ -210,7 +213,9 @@ const Value *pegopt_constant_base(const Module *M, const Constant *C, int64_t *O
 
 uint64_t pegopt_global_align(const GlobalObject *Object) { return Object->getPointerAlignment(Object->getDataLayout()).value(); }
 
-bool pegopt_is_final(const GlobalVariable *Variable) { return Variable->hasDefinitiveInitializer(); }
+bool pegopt_is_final(const GlobalVariable *Variable) {
+  return Variable->hasDefinitiveInitializer() && !Variable->hasAppendingLinkage() && !mayLoseComdat(Variable);
+}
 
 bool pegopt_may_realign(const GlobalVariable *Variable) { return Variable->canIncreaseAlignment(); }
 

@@ -2,7 +2,7 @@
 ; RUN: not %pegopt validate %s | FileCheck %s --implicit-check-not="internal error"
 ; CHECK: {{: (unknown: |refuted)}}
 
-define i16 @src(i1 noundef %c, i16 noundef %z)  {
+define i16 @src(i1 noundef %c, i16 noundef %z) {
 e:
   %u = zext i8 undef to i16
   %y = add nsw i16 %z, 1
@@ -16,7 +16,7 @@ x:
   %r = and i16 %y, 0
   ret i16 %r
 }
-define i16 @tgt(i1 noundef %c, i16 noundef %z)  {
+define i16 @tgt(i1 noundef %c, i16 noundef %z) {
 e:
   %u = zext i8 undef to i16
   %y = add nsw i16 %z, 1

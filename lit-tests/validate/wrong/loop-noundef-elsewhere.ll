@@ -2,7 +2,7 @@
 ; RUN: not %pegopt validate %s | FileCheck %s --implicit-check-not="internal error"
 ; CHECK: {{: (unknown: |refuted)}}
 
-define i16 @src(i32 noundef %n, i1 noundef %c)  {
+define i16 @src(i32 noundef %n, i1 noundef %c) {
 e:
   %u = zext i8 undef to i16
   br label %h
@@ -22,7 +22,7 @@ l:
 x:
   ret i16 0
 }
-define i16 @tgt(i32 noundef %n, i1 noundef %c)  {
+define i16 @tgt(i32 noundef %n, i1 noundef %c) {
 e:
   %u0 = zext i8 undef to i16
   %u = call i16 @llvm.bswap.i16(i16 %u0)

@@ -2,7 +2,7 @@
 ; RUN: not %pegopt validate %s | FileCheck %s --implicit-check-not="internal error"
 ; CHECK: {{: (unknown: |refuted)}}
 
-define i32 @src(i32 noundef %n, float noundef %x)  {
+define i32 @src(i32 noundef %n, float noundef %x) {
 e:
   br label %h
 h:
@@ -20,7 +20,7 @@ x_:
   %r = add i32 %m, %b
   ret i32 %r
 }
-define i32 @tgt(i32 noundef %n, float noundef %x)  {
+define i32 @tgt(i32 noundef %n, float noundef %x) {
 e:
   br label %h
 h:

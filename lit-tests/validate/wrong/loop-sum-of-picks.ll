@@ -2,7 +2,7 @@
 ; RUN: not %pegopt validate %s | FileCheck %s --implicit-check-not="internal error"
 ; CHECK: {{: (unknown: |refuted)}}
 
-define i32 @src(i32 noundef %n)  {
+define i32 @src(i32 noundef %n) {
 e:
   br label %h
 h:
@@ -18,7 +18,7 @@ l:
 x_:
   ret i32 %r
 }
-define i32 @tgt(i32 noundef %n)  {
+define i32 @tgt(i32 noundef %n) {
 e:
   br label %h
 h:

@@ -2,7 +2,7 @@
 ; RUN: not %pegopt validate %s | FileCheck %s --implicit-check-not="internal error"
 ; CHECK: {{: (unknown: |refuted)}}
 
-define <2 x i8> @src(i32 noundef %n)  {
+define <2 x i8> @src(i32 noundef %n) {
 e:
   %u = and i8 undef, 3
   br label %h
@@ -20,7 +20,7 @@ x_:
   %r = select i1 %c, <2 x i8> splat (i8 1), <2 x i8> splat (i8 2)
   ret <2 x i8> %r
 }
-define <2 x i8> @tgt(i32 noundef %n)  {
+define <2 x i8> @tgt(i32 noundef %n) {
 e:
   %u = and <2 x i8> undef, splat (i8 3)
   br label %h

@@ -200,7 +200,9 @@ pub fn flow(function: &Function, users: &Users, pointer: Value) -> Flow {
         };
         let is_call =
             matches!(inst(function, user).map(|inst| &inst.meaning), Some(Meaning::Call(_)));
-        flow.is_compared |= other.contains(Components::ADDRESS) && !is_call;
+        let equates =
+            if function.null_is_valid { Components::ADDRESS_IS_NULL } else { Components::ADDRESS };
+        flow.is_compared |= other.contains(equates) && !is_call;
         flow.is_read |= other.contains(Components::READ_PROVENANCE);
         flow.leaks.extend((!(result | other).is_empty()).then_some(Captures { result, other }));
     }

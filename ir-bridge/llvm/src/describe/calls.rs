@@ -6,6 +6,7 @@ use inkwell::llvm_sys::LLVMOpcode::*;
 use inkwell::llvm_sys::LLVMTailCallKind::{
     LLVMTailCallKindMustTail, LLVMTailCallKindNoTail, LLVMTailCallKindTail,
 };
+use inkwell::llvm_sys::LLVMTypeKind::LLVMPointerTypeKind;
 use inkwell::llvm_sys::LLVMValueKind::LLVMMetadataAsValueValueKind;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::LLVMValueRef;
@@ -14,7 +15,7 @@ use pegopt_peg::model::{
 };
 
 use super::classes::{Class, IntrinsicClass, intrinsic_class};
-use super::constants::holds_float;
+use super::constants::{holds, holds_float};
 use super::{Describer, attributes, operand, shim};
 use crate::read::{OPCODES, value_slots};
 use crate::shim::{message, name, pegopt_is_effect, pegopt_reads_memory};
@@ -229,12 +230,12 @@ impl Describer<'_> {
             if is_metadata(argument) {
                 contract.abi.extend(attributes::lines(inst, LLVMAttributeReturnIndex + 1 + slot));
                 continue;
-            } else if self.lanes(unsafe { LLVMTypeOf(argument) }).is_none() {
-                attributes::without_model(&mut param);
-                // Pointers may be among the values without a model.
-                contract.other_memory |= contract.argument_memory;
-                contract.other_memory |= param.byval.map_or(Uses::empty(), |_| Uses::READ);
+            } else if class.is_some() {
+                // Where an intrinsic's pointer has no `align`, it may need that of the whole vector.
+                let lines = attributes::lines(inst, LLVMAttributeReturnIndex + 1 + slot);
+                param.abi.extend(lines.into_iter().filter(|line| line.starts_with("align")));
             }
+            self.allow_for_hidden_pointers(argument, &mut param, &mut contract);
             let must_be_valid = attributes::is_passed_as(&param, &["byref", "sret"])
                 || param.promises.iter().any(|promise| promise.starts_with("dereferenceable"));
             if attributes::is_passed_as(&param, &["inalloca", "preallocated"]) {
@@ -291,6 +292,32 @@ impl Describer<'_> {
             is_known: has_body || twin.is_some() || is_assembly,
             is_library,
             is_tail: is_tail(inst),
+        }
+    }
+
+    /// Widens what a call may use if an argument has pointers that the walk does not see, or that are not pointer arguments.
+    fn allow_for_hidden_pointers(
+        &mut self,
+        argument: LLVMValueRef,
+        param: &mut Attributes,
+        contract: &mut Contract,
+    ) {
+        let ty = unsafe { LLVMTypeOf(argument) };
+        let has_model = self.lanes(ty).is_some();
+        let is_nested = unsafe { LLVMGetTypeKind(ty) } != LLVMPointerTypeKind
+            && holds(ty, &[LLVMPointerTypeKind]);
+        if !has_model {
+            attributes::without_model(param);
+        }
+        let (own, mut other) = (contract.argument_memory, contract.other_memory);
+        if !has_model || is_nested {
+            other |= own | param.byval.map_or(Uses::empty(), |_| Uses::READ);
+        }
+        let widened = (if is_nested { other } else { own }, other);
+        if widened != (own, contract.other_memory) {
+            // What the call says is lost in the widening, so it must match.
+            contract.abi.insert(format!("{:?}", (own, contract.other_memory)));
+            (contract.argument_memory, contract.other_memory) = widened;
         }
     }
 

@@ -7,7 +7,7 @@ use inkwell::llvm_sys::LLVMTypeKind::*;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::{LLVMTypeRef, LLVMValueRef};
 use inkwell::llvm_sys::target::{LLVMABISizeOfType, LLVMGetModuleDataLayout, LLVMOffsetOfElement};
-use inkwell::llvm_sys::{LLVMLinkage, LLVMUnnamedAddr};
+use inkwell::llvm_sys::{LLVMLinkage, LLVMTypeKind, LLVMUnnamedAddr};
 use pegopt_peg::Type;
 use pegopt_peg::model::{Constant, Global, Layout, Scalar};
 
@@ -53,20 +53,27 @@ fn spell_name(name: &[u8]) -> String {
 
 /// Whether a type is of floating point, or has a part that is.
 pub fn holds_float(ty: LLVMTypeRef) -> bool {
+    let floats = [
+        LLVMHalfTypeKind,
+        LLVMBFloatTypeKind,
+        LLVMFloatTypeKind,
+        LLVMDoubleTypeKind,
+        LLVMX86_FP80TypeKind,
+        LLVMFP128TypeKind,
+        LLVMPPC_FP128TypeKind,
+    ];
+    holds(ty, &floats)
+}
+
+/// Whether a type is of one of some kinds, or has a part that is.
+pub fn holds(ty: LLVMTypeRef, kinds: &[LLVMTypeKind]) -> bool {
     match unsafe { LLVMGetTypeKind(ty) } {
-        LLVMHalfTypeKind
-        | LLVMBFloatTypeKind
-        | LLVMFloatTypeKind
-        | LLVMDoubleTypeKind
-        | LLVMX86_FP80TypeKind
-        | LLVMFP128TypeKind
-        | LLVMPPC_FP128TypeKind => true,
         LLVMArrayTypeKind | LLVMVectorTypeKind | LLVMScalableVectorTypeKind => {
-            holds_float(element_type(ty, 0))
+            holds(element_type(ty, 0), kinds)
         }
         LLVMStructTypeKind => (0..element_count(ty).unwrap_or(0) as u32)
-            .any(|index| holds_float(element_type(ty, index))),
-        _ => false,
+            .any(|index| holds(element_type(ty, index), kinds)),
+        kind => kinds.contains(&kind),
     }
 }
 

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use inkwell::llvm_sys::comdat::LLVMGetComdat;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::{LLVMComdatRef, LLVMModuleRef, LLVMValueRef};
-use inkwell::llvm_sys::{LLVMLinkage, LLVMUnnamedAddr};
+use inkwell::llvm_sys::{LLVMDLLStorageClass, LLVMLinkage, LLVMUnnamedAddr, LLVMVisibility};
 use inkwell::module::Module;
 use inkwell::values::{AsValueRef, FunctionValue};
 use pegopt_peg::model::Contract;
@@ -82,15 +82,29 @@ fn may_be_added(global: LLVMValueRef) -> bool {
             && !unsafe { name(global) }.starts_with(&[1]);
         return is_variable && is_private && !has_section(global) && comdat(global).is_none();
     }
+    // Even one without a use changes the calls that the back end makes to its name, if it is weak or hidden.
+    let is_plain = unsafe {
+        LLVMGetLinkage(global) == LLVMLinkage::LLVMExternalLinkage
+            && LLVMGetVisibility(global) == LLVMVisibility::LLVMDefaultVisibility
+            && LLVMGetDLLStorageClass(global) == LLVMDLLStorageClass::LLVMDefaultStorageClass
+    };
+    is_plain && (!is_used(global) || may_gain_uses(global))
+}
+
+fn is_used(global: LLVMValueRef) -> bool {
+    unsafe { !LLVMGetFirstUse(global).is_null() }
+}
+
+/// Whether the target may use a declaration that the source does not.
+fn may_gain_uses(global: LLVMValueRef) -> bool {
     // A call that only the target makes rests on `speculatable`, and a load on the size of a variable. The linker
     // can be counted on to find only the C library.
-    let is_used = unsafe { !LLVMGetFirstUse(global).is_null() };
-    let is_function = unsafe { !LLVMIsAFunction(global).is_null() };
-    !is_used
-        || (is_function
-            && (unsafe { LLVMGetIntrinsicID(global) } != 0
-                || (unsafe { shim::pegopt_has_library_name(global) }
-                    && !attributes::contract(&[global], 0).has("speculatable"))))
+    unsafe {
+        !LLVMIsAFunction(global).is_null()
+            && (LLVMGetIntrinsicID(global) != 0
+                || (shim::pegopt_has_library_name(global)
+                    && !attributes::contract(&[global], 0).has("speculatable")))
+    }
 }
 
 impl Symbol {
@@ -111,7 +125,11 @@ impl Symbol {
             (theirs == LLVMUnnamedAddr::LLVMLocalUnnamedAddr || is_local(target.raw))
                 && unsafe { shim::pegopt_address_is_unobserved(target.raw) }
         };
+        let is_newly_needed = unsafe { LLVMIsDeclaration(self.raw) } != 0
+            && !is_used(self.raw)
+            && is_used(target.raw);
         self.fixed == target.fixed
+            && (!is_newly_needed || may_gain_uses(target.raw))
             && self.promises.is_superset(&target.promises)
             && (self.align == target.align
                 || (self.align < target.align && may_be_aligned(self.raw)))
@@ -160,6 +178,10 @@ impl Describer<'_> {
             }
             if !LLVMIsAGlobalVariable(raw).is_null() {
                 symbol.align = shim::pegopt_global_align(raw);
+                // Without an alignment of its own, it may get a greater one, which pads its section.
+                symbol
+                    .fixed
+                    .extend(has_section(raw).then(|| format!("align {}", LLVMGetAlignment(raw))));
             }
             if LLVMIsAGlobalAlias(raw).is_null() {
                 symbol.fixed.extend(self.metadata_of(raw, Class::MustMatch));
@@ -187,10 +209,15 @@ impl Describer<'_> {
         known != Contract { abi: known.abi.clone(), ..both }
     }
 
-    /// The module's target, data layout, assembly, flags and named metadata.
+    /// The module's target, data layout, assembly, flags and named metadata, and the order of the variables in sections.
     fn module_properties(&mut self) -> BTreeSet<String> {
         let module = self.module;
         let mut all = BTreeSet::from([unsafe { message(shim::pegopt_module_text(module)) }]);
+        let placed: Vec<String> = globals(module)
+            .filter(|&global| has_section(global))
+            .map(|global| self.global_name(global))
+            .collect();
+        all.insert(format!("in sections: {placed:?}"));
         for named in list(unsafe { LLVMGetFirstNamedMetadata(module) }, |each| unsafe {
             LLVMGetNextNamedMetadata(each)
         }) {

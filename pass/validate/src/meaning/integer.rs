@@ -52,8 +52,6 @@ pub(super) fn select(
     match shared_undef(terms, [test.undef, terms.any([then.undef, otherwise.undef])].into_iter()) {
         Term::FALSE => lane.derived(terms, lane.bits),
         shared => {
-            // A condition that varies may pick either arm, however that arm resolves the undef.
-            let either = terms.and(test.undef, terms.any([then.poison, otherwise.poison]));
             let spread = spread(
                 machine,
                 &|| name.into(),
@@ -62,13 +60,16 @@ pub(super) fn select(
                 shared,
                 Mapping::Function,
             );
-            let is_spread = machine.terms().is_spread(machine.terms().kind(spread.bits));
-            Lane {
-                poison: machine
-                    .terms()
-                    .any([spread.poison, if is_spread { either } else { Term::FALSE }]),
-                ..spread
+            let terms = machine.terms();
+            if !terms.is_spread(terms.kind(spread.bits)) {
+                return spread;
             }
+            // A condition that varies may pick the other arm too, however that arm resolves the undef. It need not, so this
+            // does not excuse poison in the target.
+            let arms = [then.poison, otherwise.poison];
+            let picked = terms.named("poison of undefs", 1, [spread.bits].into_iter().chain(arms));
+            let either = terms.and(terms.and(test.undef, terms.any(arms)), picked);
+            Lane { poison: terms.any([spread.poison, either]), ..spread }
         }
     }
 }

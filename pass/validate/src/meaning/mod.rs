@@ -18,7 +18,7 @@ use pegopt_peg::{Flags, Op, Predicate};
 pub use promises::{apply_attributes, misaligned};
 use smallvec::SmallVec;
 use undef::{Mapping, strict, with_shared_lanes};
-pub use undef::{across_lanes, tied, undef_sources, varying};
+pub use undef::{across_lanes, shared_undef, tied, undef_sources, varying};
 use vector::{bitcast, if_index, within};
 
 use crate::term::{BASE_WIDTH, Cases, Symbol, Term, Terms};

@@ -12,7 +12,7 @@ use pegopt_peg::model::Meaning;
 use smallvec::SmallVec;
 
 use super::{Lane, Lanes, Machine, Operand};
-use crate::term::{Kind, Symbol, Term, Terms};
+use crate::term::{BASE_WIDTH, Kind, Symbol, Term, Terms};
 
 /// That some bits vary, given when their operands may.
 pub fn varying(terms: &Terms, bits: Term, operands: Term) -> Term {
@@ -59,7 +59,7 @@ pub fn undef_sources(terms: &Terms, undef: Term) -> Vec<Term> {
 }
 
 /// The possible undefs that more than one of these reads.
-pub(super) fn shared_undef(terms: &Terms, undefs: impl Iterator<Item = Term>) -> Term {
+pub fn shared_undef(terms: &Terms, undefs: impl Iterator<Item = Term>) -> Term {
     let undefs: SmallVec<[Term; 3]> = undefs.filter(|&undef| undef != Term::FALSE).collect();
     if undefs.len() < 2 {
         return Term::FALSE;
@@ -160,7 +160,10 @@ pub(super) fn spread(
     let broken = flags.split_whitespace().map(|flag| unknown(terms, flag, 1, None));
     let base = match lane.base {
         base if args.iter().all(|arg| arg.base == base || arg.base == Term::NO_BASE) => base,
-        _ => terms.wild(bits),
+        _ => {
+            let bases = args.iter().map(|arg| arg.base);
+            terms.named("base of undefs", BASE_WIDTH, [bits].into_iter().chain(bases))
+        }
     };
     Lane { poison: terms.any(broken.chain([lane.poison])), base, ..lane }.derived(terms, bits)
 }
@@ -241,7 +244,7 @@ pub(super) fn with_shared_lanes<'a>(
             Meaning::Bitcast => args[0].0.len() != count && !terms.is_bare_undef(bits),
             Meaning::Lanes(sources) => {
                 sources.iter().filter(|&&at| at == Some(position)).count() > 1
-                    && !terms.is_bare_undef(bits)
+                    && terms.kind(bits) != Kind::Apply(Symbol::Undef)
             }
             Meaning::InsertElement => arg == 2,
             Meaning::ExtractElement => arg == 1,

@@ -130,6 +130,10 @@ impl Memory<'_> {
             }
             Kind::Apply(Symbol::Input { time, .. }) => unknown(self.escaped_at(time)),
             Kind::Apply(Symbol::Reachable(escaped)) => unknown(escaped),
+            // A private object may hold, as an integer, an address that escaped in another chain.
+            Kind::Load(..) if self.object(node.args[2]).is_some_and(|it| it.chain() != 0) => {
+                unknown(u128::MAX)
+            }
             Kind::Load(..) => unknown(self.escaped(node.args[0])),
             _ => unknown(u128::MAX),
         };

@@ -26,7 +26,7 @@ pub struct Fact {
     pub when: Cases,
     /// The time of the event from which it counts.
     pub from: Term,
-    /// The time of the last event before it that may have freed memory.
+    /// The time of the last event before it that may have freed, allocated or protected memory.
     pub free: Term,
 }
 
@@ -54,6 +54,8 @@ pub(super) struct Facts {
     by_leaf: (FxHashMap<Term, Vec<Term>>, usize),
     order: Vec<Term>,
     assumed: FxHashMap<Term, Rc<FxHashMap<Term, Cases>>>,
+    /// For the time of such an event that frees nothing, that of the last one before it that may.
+    last_frees: FxHashMap<Term, Term>,
 }
 
 /// The time of the last freeing event in a fact that holds whatever is freed.
@@ -121,6 +123,28 @@ fn take_apart(
 impl Prover<'_> {
     pub fn add_fact(&mut self, fact: Fact) {
         self.facts.all.push(fact);
+    }
+
+    /// Records that the event at a moment frees nothing, so that whatever was alive after the `previous` one still is.
+    pub fn add_nofree(&mut self, moment: Term, previous: Term) {
+        let last = self.last_free(previous, MAX_SPLITS);
+        self.facts.last_frees.insert(moment, last);
+    }
+
+    /// The time of the last event up to a moment that may have freed memory, or a later time.
+    fn last_free(&self, moment: Term, splits: u32) -> Term {
+        match self
+            .terms
+            .as_choice(moment)
+            .filter(|_| splits > 0 && !self.facts.last_frees.is_empty())
+        {
+            Some((cases, then, otherwise)) => {
+                let [then, otherwise] =
+                    [then, otherwise].map(|arm| self.last_free(arm, splits - 1));
+                self.terms.choose(cases, then, otherwise)
+            }
+            None => self.facts.last_frees.get(&moment).copied().unwrap_or(moment),
+        }
     }
 
     pub fn fact_count(&self) -> usize {
@@ -214,6 +238,7 @@ impl Prover<'_> {
             facts.partition_point(|fact| terms.span(fact.from).0 <= terms.span(context.last).1),
         );
         let validity = validity(terms, atom);
+        let is_about_freeing = terms.kind(atom) == Kind::Apply(Symbol::Dead);
         for fact in before.iter().rev().chain(after) {
             if left == Cases::NONE {
                 break;
@@ -224,10 +249,11 @@ impl Prover<'_> {
                 && validity != Validity::Timeless
                 && terms.number(fact.free) != Some(ALWAYS.into())
             {
-                usable = sets.and(
-                    usable,
-                    terms.no_later(fact.free, context.free, validity == Validity::Between),
-                );
+                let [ours, theirs] = [fact.free, context.free].map(|moment| {
+                    if is_about_freeing { self.last_free(moment, MAX_SPLITS) } else { moment }
+                });
+                usable =
+                    sets.and(usable, terms.no_later(ours, theirs, validity == Validity::Between));
             }
             left = sets.without(left, sets.and(usable, fact.when));
         }

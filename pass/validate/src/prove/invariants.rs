@@ -175,12 +175,16 @@ impl Prover<'_> {
             }
         }
         self.note(|| format!("by induction, {} never holds", terms.show(breach, 4)));
-        // A variable and its first value resolve an undef each in its own way, and are then not related.
-        let first = &induction.edges[0].1.done;
-        let first_undef = first.get(&variable.undef).copied().unwrap_or(variable.undef);
+        // A variable resolves an undef in another way than its first value or its step does, and is then not related to them.
+        let undefs = induction.edges.iter().filter_map(|edge| edge.1.done.get(&variable.undef));
+        let undef = undefs.copied().reduce(|first, next| terms.any([first, next]));
         let is_alone = terms.leaves(breach)[..] == [variable.bits]
             && memory.resolve_undef(breach, 0) == breach;
-        let never = if is_alone { never } else { terms.and(never, terms.not(first_undef)) };
+        let never = if is_alone {
+            never
+        } else {
+            terms.and(never, terms.not(undef.unwrap_or(variable.undef)))
+        };
         self.add_fact(Fact { never, ..induction.header });
         true
     }

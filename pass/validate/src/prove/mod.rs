@@ -35,7 +35,7 @@ pub struct Context {
     pub care: Cases,
     /// The time of the last event.
     pub last: Term,
-    /// The time of the last event that may have freed memory.
+    /// The time of the last event that may have freed, allocated or protected memory.
     pub free: Term,
     /// Nothing is owed where this holds: the source's value is poison.
     pub unless: Term,

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use pegopt_peg::model::{Access, Layout, Meaning, PADDING, Scalar, Uses};
+use pegopt_peg::{Flags, Op};
 
 use super::Walker;
 use super::frame::{life, life_area};
@@ -167,11 +168,21 @@ impl Walker<'_, '_> {
             return;
         }
         let numbers: Vec<u128> = list.split_whitespace().flat_map(str::parse).collect();
+        let (_, length) = copy.range.expect("an address");
         for gap in numbers.chunks(2) {
             let area = memory.part(copy, gap[0], gap[1]);
-            let (address, _) = area.range.expect("an address");
+            let (address, most) = area.range.expect("an address");
+            // A copy whose length is not known may end before the gap does.
+            let (width, start) = (terms.width(length), terms.like(length, gap[0]));
+            let rest = terms.sub(terms.op(Op::Umax, width, &[length, start]), start);
+            let area =
+                Area { range: Some((address, terms.op(Op::Umin, width, &[rest, most]))), ..area };
             let byte = Lane::unknown(Scalar::Int(8), true, |part, width| {
-                terms.named(&format!("padding {part:?}"), width, [address, self.state.last])
+                terms.named(
+                    &format!("padding {part:?}"),
+                    width,
+                    [address, self.stamp(self.state.last)],
+                )
             });
             self.write(area, Content::Fill, &byte.parts());
         }
@@ -183,7 +194,7 @@ impl Walker<'_, '_> {
         self.require_definite(length, "a length may be poison");
         if terms.width(length.bits) > width {
             self.undefined(
-                terms.breaks(pegopt_peg::Op::Trunc, pegopt_peg::Flags::NUW, width, &[length.bits]),
+                terms.breaks(Op::Trunc, Flags::NUW, width, &[length.bits]),
                 "a length may be too great",
             );
         }

@@ -39,7 +39,7 @@ impl Walker<'_, '_> {
             // The target might leave out the one lifetime that keeps two objects apart.
             self.undefined(self.terms.named("skips a lifetime", 1, [object.base]), WHY);
         }
-        let operands = [object.base, self.state.last].into_iter().chain(dead);
+        let operands = [object.base, self.stamp(self.state.last)].into_iter().chain(dead);
         self.undefined(self.terms.named("starts beside others", 1, operands), WHY);
     }
 

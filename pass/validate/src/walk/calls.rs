@@ -11,7 +11,9 @@ use super::Walker;
 use super::frame::new_promise_in;
 use super::prepare::{has_callee, is_pure, may_free, may_write, must_stay};
 use super::record::{Action, Event};
-use crate::meaning::{Lane, Lanes, Machine, Operand, apply_attributes, inexact, tied, varying};
+use crate::meaning::{
+    Lane, Lanes, Machine, Operand, apply_attributes, inexact, shared_undef, tied, varying,
+};
 use crate::memory::{Area, Clobber, Storage};
 use crate::pointers::Captures;
 use crate::term::{BASE_WIDTH, Cases, Part, Symbol, Term};
@@ -119,7 +121,7 @@ impl Walker<'_, '_> {
         };
         let mut ways = Vec::new();
         if self.side.ends_block(value) {
-            let choice = terms.named("target taken", 32, [self.state.last]);
+            let choice = terms.named("target taken", 32, [self.stamp(self.state.last)]);
             ways = (0..targets as u128)
                 .map(|index| {
                     terms.within(
@@ -229,7 +231,8 @@ impl Walker<'_, '_> {
     /// For a call that writes nothing, a term that it shares with those that can end as it does.
     fn repeatable(&self, call: &Call, args: &[Lanes]) -> Option<Term> {
         let (terms, contract) = (self.terms, &call.contract);
-        let name = (!may_write(contract) && call.name.is_some() && !must_stay(contract))
+        let is_unique = must_stay(contract) || contract.result.noalias;
+        let name = (!may_write(contract) && call.name.is_some() && !is_unique)
             .then(|| format!("{contract:?} {}", call.is_tail))?;
         let state = match contract.has(IDEMPOTENT) {
             true => [self.state.free; 2],
@@ -251,15 +254,33 @@ impl Walker<'_, '_> {
     fn pure_call(&mut self, call: &Call, args: &[Lanes], layout: &Layout) -> Lanes {
         let (terms, memory, contract) = (self.terms, self.memory, &call.contract);
         let (seen, lanes) = (self.footprint(contract, args).seen, || args.iter().flatten());
-        let mut operands: Vec<Term> =
-            lanes().flat_map(|lane| [lane.bits, lane.poison, lane.base]).collect();
+        let parts = |(index, lane): (usize, &Lane)| {
+            [terms.used_once(lane.bits, index), lane.poison, lane.base]
+        };
+        let mut operands: Vec<Term> = lanes().enumerate().flat_map(parts).collect();
         operands.extend((!seen.is_empty()).then(|| memory.visible(self.state.chains[0], &seen)));
-        operands.extend((!contract.hidden_memory.is_empty()).then_some(self.state.last));
+        operands.extend((!contract.hidden_memory.is_empty()).then(|| self.stamp(self.state.last)));
         let conventions =
             contract.params.iter().chain([&contract.result]).map(|attributes| &attributes.abi);
-        let name = format!("{:?} {:?}", contract.abi, conventions.collect::<Vec<_>>());
-        let call_term = terms.named(&name, 64, operands.iter().copied());
+        let mut name = format!("{:?} {:?}", contract.abi, conventions.collect::<Vec<_>>());
         let undef = terms.any(lanes().map(|lane| lane.undef));
+        // An instruction uses each operand once, but a callee may use one again and again.
+        let repeated = match call.name.as_ref().is_some_and(|name| name.starts_with("llvm."))
+            || !has_callee(contract)
+        {
+            true => shared_undef(
+                terms,
+                args.iter().map(|arg| terms.any(arg.iter().map(|lane| lane.undef))),
+            ),
+            false => undef,
+        };
+        if repeated != Term::FALSE {
+            let spread = format!("{name} of undefs");
+            if self.spreads(terms.named(&spread, 64, operands.iter().copied()), repeated) {
+                name = spread;
+            }
+        }
+        let call_term = terms.named(&name, 64, operands.iter().copied());
 
         let of_values = contract.params.iter().chain([&contract.result]).enumerate();
         let mut promises: Vec<String> = of_values
@@ -357,7 +378,8 @@ impl Walker<'_, '_> {
         if !(contract.has("nounwind") && contract.has("willreturn")) {
             state.stop = now;
         }
-        if may_free(contract) && !self.memory.clobber(time).areas.is_empty() {
+        // Even a call that frees nothing may allocate, end a lifetime, or make memory constant.
+        if !self.memory.clobber(time).areas.is_empty() {
             state.free = now;
         }
         if clobbers {
@@ -397,6 +419,9 @@ impl Walker<'_, '_> {
         memory.set_clobber(time, clobber);
         let action = Action::Call { call: value, args, result: result.clone(), clobbers };
         self.record.add_event(terms, Event { time, action, before: self.state.clone(), seen });
+        if !may_free(&call.contract) {
+            self.prover.add_nofree(self.moment(time), self.state.free);
+        }
         self.state = self.after_call(self.state.clone(), time, &call.contract, clobbers);
         result
     }

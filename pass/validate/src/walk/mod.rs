@@ -36,7 +36,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::meaning::{self, Lane, Lanes, Machine, Operand};
 use crate::memory::Memory;
 use crate::prove::{ALWAYS, Context, Fact, Prover};
-use crate::term::{Cases, Symbol, Term, Terms};
+use crate::term::{Cases, Part, Symbol, Term, Terms};
 
 /// The target's own unknowns have times from here on, apart from all of the source's.
 const TARGET_TIME: u32 = 1 << 30;
@@ -46,7 +46,8 @@ const TARGET_TIME: u32 = 1 << 30;
 pub struct State {
     /// The cases in which the run gets here.
     pub reach: Cases,
-    /// The times of the last event, the last that may not have returned, and the last that may have freed.
+    /// The times of the last event, the last that may not have returned, and the last that may have freed,
+    /// allocated or protected memory.
     pub last: Term,
     pub stop: Term,
     pub free: Term,
@@ -323,6 +324,19 @@ impl Walker<'_, '_> {
         self.terms.constant(32, time.into())
     }
 
+    /// A moment as the operand of an unknown function. The bare number would pass for the same in each iteration of a loop,
+    /// so this counts as later than the event, or the start of the iteration, that it names.
+    fn stamp(&self, moment: Term) -> Term {
+        self.per_base(moment, 4, &|moment| {
+            let time = self.terms.span(moment).1.saturating_add(1);
+            self.terms.apply(
+                Symbol::Input { time, index: u32::MAX, part: Part::Bits },
+                32,
+                [moment],
+            )
+        })
+    }
+
     fn context(&self) -> Context {
         self.state.context()
     }
@@ -552,7 +566,7 @@ impl Walker<'_, '_> {
         // The promises of metadata without a model are about the instruction on these operands.
         let promises = inst.result.iter().flat_map(|result| &result.promises);
         for promise in promises.filter(|promise| promise.starts_with('!')) {
-            let since = promise.starts_with("!nofree").then_some(self.state.free);
+            let since = promise.starts_with("!nofree").then(|| self.stamp(self.state.free));
             let operands =
                 args.iter().flat_map(|(lanes, _)| lanes).map(|lane| lane.bits).chain(since);
             let broken =

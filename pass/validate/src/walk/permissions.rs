@@ -8,16 +8,16 @@
 
 use std::rc::Rc;
 
+use pegopt_peg::Type;
 use pegopt_peg::model::{Access, Attributes, Uses};
 
 use super::Walker;
 use crate::meaning::{Lane, Machine};
 use crate::memory::{Area, Object, Storage};
-use crate::prove::ALWAYS;
 use crate::term::{BASE_WIDTH, Kind, Part, Symbol, Tag, Term};
 
 impl Walker<'_, '_> {
-    /// The position of the parameter that a base comes from.
+    /// The position of the parameter that a base comes from. A pointer within a larger value is no pointer argument.
     fn parameter_of(&self, base: Term) -> Option<usize> {
         let is_param = matches!(
             self.terms.kind(base),
@@ -25,7 +25,10 @@ impl Walker<'_, '_> {
         );
         let mut params = self.side.function.cfg.params.iter();
         is_param.then(|| {
-            params.position(|&param| self.values[param].iter().any(|lane| lane.base == base))
+            params.position(|&param| {
+                matches!(self.side.function.cfg.values[param].ty, Type::Ptr { .. })
+                    && self.values[param][0].base == base
+            })
         })?
     }
 
@@ -241,21 +244,19 @@ impl Walker<'_, '_> {
         let weaker =
             tag.filter(|_| self.is_source()).map_or(Vec::new(), |tag| memory.weaker_tags(tag));
         let types = tag.into_iter().chain(weaker).map(|tag| (format!("not of type {tag}"), None));
-        // An alias scope that is declared in a loop starts anew each time, and its declaration is an event. A term of
-        // the latest time there is keeps a fact about one iteration from being carried to another.
+        // An alias scope that is declared in a loop starts anew each time, and its declaration is an event.
         let others = access.promises.iter().map(|promise| {
             let is_scope = promise.starts_with("!alias.scope") || promise.starts_with("!noalias ");
-            let iteration = Symbol::Input { time: ALWAYS, index: 0, part: Part::Bits };
             let is_repeated =
                 is_scope && (self.source.repeats_scopes || self.target.repeats_scopes);
-            let time = is_repeated.then(|| terms.apply(iteration, 32, [self.state.last]));
+            let time = is_repeated.then(|| self.stamp(self.state.last));
             (format!("breaks {promise}"), time)
         });
         // Another object may come to lie at the address that a pointer was made from.
         let object = self.per_base(area.base, 4, &|base| match self.is_wild(base)
             || terms.kind(base) == Kind::Choice
         {
-            true => terms.named("object", BASE_WIDTH, [base, self.state.free]),
+            true => terms.named("object", BASE_WIDTH, [base, self.stamp(self.state.free)]),
             false => base,
         });
         // What is promised of a write holds of a read of the same bytes, but not the other way round.

@@ -129,6 +129,7 @@ pub fn is_pure(contract: &Contract) -> bool {
         && contract.has("nounwind")
         && contract.has("willreturn")
         && !must_stay(contract)
+        && !contract.result.noalias
 }
 
 /// Whether a call has operand bundles, which come last in the text of its operation.
