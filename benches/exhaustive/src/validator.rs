@@ -44,7 +44,15 @@ fn parse(line: &str, indices: Range<usize>) -> Option<(usize, Verdict)> {
     let verdict = [Verdict::Identical, Verdict::Proved, Verdict::Unknown, Verdict::Refuted]
         .into_iter()
         .find(|&verdict| record["verdict"] == Verdict::NAMES[verdict as usize])?;
-    indices.contains(&index).then_some((index, verdict))
+    // No input of the oracle's has a pointer to `@slot`, so it cannot judge a refutation by one.
+    let points_to_slot = |line: &serde_json::Value| {
+        line.as_str().is_some_and(|line| line.contains("holds @slot") || line.contains("= @slot"))
+    };
+    let is_beyond_oracle =
+        record["details"].as_array().is_some_and(|lines| lines.iter().any(points_to_slot));
+    indices
+        .contains(&index)
+        .then_some((index, if is_beyond_oracle { Verdict::Unknown } else { verdict }))
 }
 
 /// The verdict on each pair, in order.

@@ -219,5 +219,7 @@ bool pegopt_is_final(const GlobalVariable *Variable) {
 
 bool pegopt_may_realign(const GlobalVariable *Variable) { return Variable->canIncreaseAlignment(); }
 
+bool pegopt_has_poison_metadata(const Instruction *I) { return I->hasPoisonGeneratingMetadata(); }
+
 bool pegopt_is_address_taken(const Function *F) { return F->hasAddressTaken(); }
 }

@@ -94,9 +94,9 @@ fn weigh_callers(
 ) {
     const UNSEEN: &str = "the function is local, and its callers may not see this difference";
     let reason = match record.verdict {
-        Finding::Proved if calls.exceed(target) => {
+        Finding::Proved if calls.exceed(source, target) => {
             record.details.clear();
-            "a call promises more of a parameter than the function does"
+            "a call promises more than the function does"
         }
         Finding::Refuted if !asked_for && has_only_known_callers(source) => {
             record.details.insert(0, UNSEEN.into());

@@ -123,6 +123,10 @@ pub fn with_promises_to_callers([source, target]: [&Function; 2]) -> Option<Func
     kept.other_memory &= ours.other_memory;
     kept.promises.extend(ours.promises.iter().filter(is_breakable).cloned());
     for (param, own) in kept.params.iter_mut().zip(&ours.params) {
+        // A call may say `noundef`, under which a new promise that makes poison is undefined behaviour.
+        param.noundef |= param.nonnull > own.nonnull
+            || param.align > own.align
+            || param.ranges.iter().any(|range| !own.ranges.contains(range));
         param.uses &= own.uses;
         param.returned |= own.returned;
         param.uncaptured |= own.uncaptured;

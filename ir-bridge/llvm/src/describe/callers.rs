@@ -1,5 +1,6 @@
 //! What the calls in a module add to a verdict on the function that they call, which is reached without them.
 
+use std::collections::HashSet;
 use std::marker::PhantomData;
 
 use inkwell::llvm_sys::core::*;
@@ -22,13 +23,31 @@ pub fn has_only_known_callers(function: FunctionValue) -> bool {
 
 /// What is promised of a parameter that one function may keep and a refinement of it break.
 fn fragile_promises(param: &Attributes) -> impl Iterator<Item = &str> {
-    let is_fragile = |text: &&str| text.starts_with("initializes") || text.starts_with("captures(");
+    let is_fragile = |text: &&str| {
+        ["captures(", "initializes", "writable"].iter().any(|start| text.starts_with(start))
+    };
     let marks = [(param.returned, "returned"), (param.uncaptured, "captures")];
     let marks = marks.into_iter().filter_map(|(is_set, name)| is_set.then_some(name));
     param.promises.iter().map(String::as_str).filter(is_fragile).chain(marks)
 }
 
-/// The calls of a module that make promises of their own about their callees' parameters.
+/// Whether a call makes poison of some results, beyond what the attributes of its callee, if one is given, do.
+fn spoils_result(call: LLVMValueRef, callee: Option<LLVMValueRef>) -> bool {
+    let own = attributes::result(callee.as_slice());
+    let both = attributes::result(&Vec::from_iter(callee.into_iter().chain([call])));
+    let key =
+        |it: Attributes| (it.nonnull, it.align, HashSet::<_>::from_iter(it.ranges), it.promises);
+    key(own) != key(both)
+        || unsafe { shim::pegopt_fast_math(call) != 0 || shim::pegopt_has_poison_metadata(call) }
+}
+
+/// Whether a function is undefined if its result is poison.
+fn needs_definite_result(function: FunctionValue) -> bool {
+    let result = attributes::result(&[function.as_value_ref()]);
+    result.noundef || result.dereferenceable.max(result.dereferenceable_or_null) > 0
+}
+
+/// The calls of a module that make promises of their own about their callees' parameters or results.
 pub struct PromisingCalls<'m>(Vec<LLVMValueRef>, PhantomData<&'m ()>);
 
 impl<'m> PromisingCalls<'m> {
@@ -41,14 +60,17 @@ impl<'m> PromisingCalls<'m> {
         });
         let promises = |&inst: &LLVMValueRef| unsafe {
             (!LLVMIsACallInst(inst).is_null() || !LLVMIsAInvokeInst(inst).is_null())
-                && (attributes::contract(&[inst], LLVMGetNumArgOperands(inst)).params.iter())
-                    .any(|param| fragile_promises(param).next().is_some())
+                && (spoils_result(inst, None)
+                    || (attributes::contract(&[inst], LLVMGetNumArgOperands(inst)).params.iter())
+                        .any(|param| fragile_promises(param).next().is_some()))
         };
         PromisingCalls(blocks.flat_map(instructions).filter(promises).collect(), PhantomData)
     }
 
-    /// Whether a call that may go to a function promises more than the function does. No proof of its body covers that.
-    pub fn exceed(&self, function: FunctionValue) -> bool {
+    /// Whether a call that may go to the target `function` promises more than that does, in a way that may matter since it
+    /// was the `source`. No proof of its body covers that.
+    pub fn exceed(&self, source: FunctionValue, function: FunctionValue) -> bool {
+        let gains_noundef = needs_definite_result(function) && !needs_definite_result(source);
         let (raw, count) = (function.as_value_ref(), function.count_params());
         let own = attributes::contract(&[raw], count).params;
         let may_reach = |&&call: &&LLVMValueRef| unsafe {
@@ -59,9 +81,11 @@ impl<'m> PromisingCalls<'m> {
         };
         self.0.iter().filter(may_reach).any(|&call| {
             let both = attributes::contract(&[raw, call], count).params;
-            own.iter()
-                .zip(&both)
-                .any(|(own, both)| !fragile_promises(own).eq(fragile_promises(both)))
+            (gains_noundef && spoils_result(call, Some(raw)))
+                || own
+                    .iter()
+                    .zip(&both)
+                    .any(|(own, both)| !fragile_promises(own).eq(fragile_promises(both)))
         })
     }
 }

@@ -1,6 +1,5 @@
 //! Calls, and instructions without a model, which are described as calls with a contract and no callee.
 
-use inkwell::llvm_sys::LLVMAttributeReturnIndex;
 use inkwell::llvm_sys::LLVMLinkage::LLVMExternalWeakLinkage;
 use inkwell::llvm_sys::LLVMOpcode::*;
 use inkwell::llvm_sys::LLVMTailCallKind::{
@@ -10,12 +9,13 @@ use inkwell::llvm_sys::LLVMTypeKind::LLVMPointerTypeKind;
 use inkwell::llvm_sys::LLVMValueKind::LLVMMetadataAsValueValueKind;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::LLVMValueRef;
+use inkwell::llvm_sys::{LLVMAttributeFunctionIndex, LLVMAttributeReturnIndex};
 use pegopt_peg::model::{
     Attributes, Call, Contract, DETERMINISTIC, MAY_BE_BUILTIN, MISMATCHED, USES_FRAME, Uses,
 };
 
 use super::classes::{Class, IntrinsicClass, intrinsic_class};
-use super::constants::{holds, holds_float};
+use super::constants::{holds, holds_float, is_foreign_pointer};
 use super::{Describer, attributes, operand, shim};
 use crate::read::{OPCODES, value_slots};
 use crate::shim::{message, name, pegopt_is_effect, pegopt_reads_memory};
@@ -30,6 +30,8 @@ pub struct Site {
     pub intrinsic: Option<(String, IntrinsicClass)>,
     /// What the call and its callee promise together. There is a parameter for each argument, metadata included.
     pub contract: Contract,
+    /// Whether the callee may access memory through null, though the caller may not.
+    pub may_use_null: bool,
 }
 
 pub fn is_tail(inst: LLVMValueRef) -> bool {
@@ -58,6 +60,17 @@ fn may_be_undefined(name: &str) -> bool {
         || ["experimental.vp.", "matrix.", "vp."].iter().any(|family| name.starts_with(family))
 }
 
+/// Lets a call make more use of its arguments' memory and of other memory, as it has pointers that the walk does not see.
+fn widen(contract: &mut Contract, arguments: Uses, other: Uses) {
+    let own = (contract.argument_memory, contract.other_memory);
+    contract.argument_memory |= arguments;
+    contract.other_memory |= other;
+    if own != (contract.argument_memory, contract.other_memory) {
+        // What the call says of itself is lost, so that must match.
+        contract.abi.insert(format!("{own:?}"));
+    }
+}
+
 impl Describer<'_> {
     /// `None` for an instruction that is no call.
     pub(super) fn site(&mut self, inst: LLVMValueRef) -> Option<Site> {
@@ -70,8 +83,13 @@ impl Describer<'_> {
             .map(|_| unsafe { shim::pegopt_library_twin(inst, &mut self.scratch) })
             .filter(|twin| !twin.is_null());
         let intrinsic = callee.and_then(intrinsic);
-        let mut site =
-            Site { callee, twin, intrinsic, contract: self.contract_of_call(inst, callee, twin) };
+        let allows_null = |holder| {
+            let lines = attributes::lines(holder, LLVMAttributeFunctionIndex);
+            lines.iter().any(|line| line == "null_pointer_is_valid")
+        };
+        let may_use_null = !self.null_is_valid && [inst].into_iter().chain(callee).any(allows_null);
+        let contract = self.contract_of_call(inst, callee, twin);
+        let mut site = Site { callee, twin, intrinsic, contract, may_use_null };
         match site.intrinsic.as_ref().map(|(name, _)| name.as_str()) {
             Some("assume") => return Some(site),
             // It ends the lives of dynamic stack objects.
@@ -210,14 +228,16 @@ impl Describer<'_> {
 
     fn call(&mut self, inst: LLVMValueRef, site: Site) -> Call {
         use IntrinsicClass::{Deterministic, Frame, Modelled, Pinned};
-        let Site { callee, twin, intrinsic, mut contract } = site;
+        let Site { callee, twin, intrinsic, mut contract, may_use_null } = site;
         let class = intrinsic.as_ref().map(|&(_, class)| class);
         // A call is undefined in a funclet that it does not name, so it must keep its place among the pads.
         let is_placed = self.has_funclets && class.is_none();
         if is_placed {
             contract.hidden_memory = Uses::all();
         }
+        let mut types = value_slots(inst).map(|slot| unsafe { LLVMTypeOf(operand(inst, slot)) });
         let is_library = !is_placed
+            && !types.any(is_foreign_pointer)
             && attributes::keeps_to(&contract, twin)
             && attributes::has_c_conventions(&contract)
             && self.metadata_of(inst, Class::MustMatch).is_empty();
@@ -235,7 +255,20 @@ impl Describer<'_> {
                 let lines = attributes::lines(inst, LLVMAttributeReturnIndex + 1 + slot);
                 param.abi.extend(lines.into_iter().filter(|line| line.starts_with("align")));
             }
-            self.allow_for_hidden_pointers(argument, &mut param, &mut contract);
+            let ty = unsafe { LLVMTypeOf(argument) };
+            if self.lanes(ty).is_none() || is_foreign_pointer(ty) || may_use_null {
+                attributes::without_model(&mut param);
+                let copied = param.byval.map_or(Uses::empty(), |_| Uses::READ);
+                let uses = contract.argument_memory | copied;
+                widen(&mut contract, Uses::empty(), uses);
+            }
+            // A pointer within a larger value may count as an argument or not.
+            if unsafe { LLVMGetTypeKind(ty) } != LLVMPointerTypeKind
+                && holds(ty, &[LLVMPointerTypeKind])
+            {
+                let uses = contract.argument_memory | contract.other_memory;
+                widen(&mut contract, uses, uses);
+            }
             let must_be_valid = attributes::is_passed_as(&param, &["byref", "sret"])
                 || param.promises.iter().any(|promise| promise.starts_with("dereferenceable"));
             if attributes::is_passed_as(&param, &["inalloca", "preallocated"]) {
@@ -248,6 +281,13 @@ impl Describer<'_> {
                 contract.hidden_memory |= Uses::READ;
             }
             contract.params.push(param);
+        }
+        // Such a call passes on its caller's unnamed arguments too.
+        if contract.abi.contains("musttail")
+            && unsafe { LLVMIsFunctionVarArg(LLVMGetCalledFunctionType(inst)) } != 0
+        {
+            let uses = contract.argument_memory;
+            widen(&mut contract, Uses::empty(), uses);
         }
         for slot in 0..unsafe { LLVMGetNumOperands(inst) } as u32 {
             let value = operand(inst, slot);
@@ -292,32 +332,6 @@ impl Describer<'_> {
             is_known: has_body || twin.is_some() || is_assembly,
             is_library,
             is_tail: is_tail(inst),
-        }
-    }
-
-    /// Widens what a call may use if an argument has pointers that the walk does not see, or that are not pointer arguments.
-    fn allow_for_hidden_pointers(
-        &mut self,
-        argument: LLVMValueRef,
-        param: &mut Attributes,
-        contract: &mut Contract,
-    ) {
-        let ty = unsafe { LLVMTypeOf(argument) };
-        let has_model = self.lanes(ty).is_some();
-        let is_nested = unsafe { LLVMGetTypeKind(ty) } != LLVMPointerTypeKind
-            && holds(ty, &[LLVMPointerTypeKind]);
-        if !has_model {
-            attributes::without_model(param);
-        }
-        let (own, mut other) = (contract.argument_memory, contract.other_memory);
-        if !has_model || is_nested {
-            other |= own | param.byval.map_or(Uses::empty(), |_| Uses::READ);
-        }
-        let widened = (if is_nested { other } else { own }, other);
-        if widened != (own, contract.other_memory) {
-            // What the call says is lost in the widening, so it must match.
-            contract.abi.insert(format!("{:?}", (own, contract.other_memory)));
-            (contract.argument_memory, contract.other_memory) = widened;
         }
     }
 

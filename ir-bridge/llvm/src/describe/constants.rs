@@ -65,6 +65,11 @@ pub fn holds_float(ty: LLVMTypeRef) -> bool {
     holds(ty, &floats)
 }
 
+/// Whether a value is a pointer into another address space than 0, of whose memory the model knows nothing.
+pub fn is_foreign_pointer(ty: LLVMTypeRef) -> bool {
+    unsafe { LLVMGetTypeKind(ty) == LLVMPointerTypeKind && LLVMGetPointerAddressSpace(ty) != 0 }
+}
+
 /// Whether a type is of one of some kinds, or has a part that is.
 pub fn holds(ty: LLVMTypeRef, kinds: &[LLVMTypeKind]) -> bool {
     match unsafe { LLVMGetTypeKind(ty) } {

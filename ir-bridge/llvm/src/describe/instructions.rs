@@ -10,6 +10,7 @@ use pegopt_peg::{Flags, Op};
 use super::calls::Site;
 use super::classes::{Class, IntrinsicClass};
 use super::constants::element_type;
+use super::constants::is_foreign_pointer;
 use super::{Describer, attributes, operand, shim, stack};
 use crate::read::{OPCODES, flags, value_slots};
 use crate::shim::{message, name, pegopt_gep_step};
@@ -38,7 +39,9 @@ impl Describer<'_> {
         let mut result =
             site.as_ref().map_or_else(Attributes::default, |site| site.contract.result.clone());
         self.add_result_metadata(inst, &mut result);
-        if self.lanes(unsafe { LLVMTypeOf(inst) }).is_none() {
+        let ty = unsafe { LLVMTypeOf(inst) };
+        let may_be_null = site.as_ref().is_some_and(|site| site.may_use_null);
+        if self.lanes(ty).is_none() || is_foreign_pointer(ty) || may_be_null {
             attributes::without_model(&mut result);
         }
         let what = match site.as_ref().and_then(|site| site.callee) {

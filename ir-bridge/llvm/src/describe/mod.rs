@@ -177,7 +177,7 @@ impl<'a> Describer<'a> {
             .map(|index| unsafe { LLVMTypeOf(LLVMGetParam(function, index)) });
         let types = types.chain([unsafe { LLVMGetReturnType(LLVMGlobalGetValueType(function)) }]);
         for (value, ty) in contract.params.iter_mut().chain([&mut contract.result]).zip(types) {
-            if self.lanes(ty).is_none() {
+            if self.lanes(ty).is_none() || constants::is_foreign_pointer(ty) {
                 attributes::without_model(value);
             }
         }

@@ -86,6 +86,8 @@ unsafe extern "C" {
     pub fn pegopt_is_final(variable: LLVMValueRef) -> bool;
     /// Whether the object format lets a variable's alignment be raised.
     pub fn pegopt_may_realign(variable: LLVMValueRef) -> bool;
+    /// Whether an instruction has metadata, such as `!range`, that makes poison of some results.
+    pub fn pegopt_has_poison_metadata(inst: LLVMValueRef) -> bool;
     /// Whether a function has a use other than as the callee of a call.
     pub fn pegopt_is_address_taken(function: LLVMValueRef) -> bool;
 }

@@ -154,7 +154,8 @@ pub(super) fn spread(
     };
     let bits = unknown(terms, "", terms.width(lane.bits), chosen);
     if !machine.spreads(bits, shared) {
-        return lane.derived(machine.terms(), lane.bits);
+        // The term now has one undef in several places.
+        return lane.derived(machine.terms(), machine.terms().used_once(lane.bits));
     }
     let terms = machine.terms();
     let broken = flags.split_whitespace().map(|flag| unknown(terms, flag, 1, None));
@@ -182,7 +183,9 @@ pub fn across_lanes(
     let terms = machine.terms();
     // A lane that is undef through and through has nothing to agree on.
     let undef = |lane: &Lane| {
-        if terms.kind(lane.bits) == Kind::Apply(Symbol::Undef) { Term::FALSE } else { lane.undef }
+        let is_bare = terms.kind(lane.bits) == Kind::Apply(Symbol::Undef)
+            && varying_poison(terms, *lane) == Term::FALSE;
+        if is_bare { Term::FALSE } else { lane.undef }
     };
     let shared = shared_undef(terms, uses.iter().map(|lanes| terms.any(lanes.iter().map(undef))));
     let sources = undef_sources(terms, shared);
@@ -230,7 +233,7 @@ pub(super) fn with_shared_lanes<'a>(
             | Meaning::FloatCompare(_)
             | Meaning::ExtractElement
     );
-    let mut args = Cow::Borrowed(args);
+    let (original, mut args) = (args, Cow::Borrowed(args));
     if count < 2 && !is_repeated {
         return args;
     }
@@ -251,7 +254,8 @@ pub(super) fn with_shared_lanes<'a>(
             _ => is_scalar || is_repeated,
         };
         if terms.has_undef(bits) && is_shared() {
-            args.to_mut()[arg].0[lane].bits = terms.used_once(bits, lane);
+            let lanes: Vec<Term> = original[arg].0.iter().map(|lane| lane.bits).collect();
+            args.to_mut()[arg].0[lane].bits = terms.lane_used_once(&lanes, lane);
         }
     }
     args

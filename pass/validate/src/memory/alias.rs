@@ -32,6 +32,8 @@ pub struct Roots {
     pub unknown: Option<u128>,
     /// Nothing: the bytes of an integer.
     integer: bool,
+    /// Whatever object is at an address at the time of each access.
+    wild: bool,
 }
 
 #[derive(Default)]
@@ -123,6 +125,7 @@ impl Memory<'_> {
                     parameter: a.parameter || b.parameter,
                     unknown,
                     integer: a.integer || b.integer,
+                    wild: a.wild || b.wild,
                 }
             }
             Kind::Apply(Symbol::Input { time: 0, .. }) => {
@@ -132,8 +135,9 @@ impl Memory<'_> {
             Kind::Apply(Symbol::Reachable(escaped)) => unknown(escaped),
             // A private object may hold, as an integer, an address that escaped in another chain.
             Kind::Load(..) if self.object(node.args[2]).is_some_and(|it| it.chain() != 0) => {
-                unknown(u128::MAX)
+                Roots { wild: true, ..unknown(u128::MAX) }
             }
+            Kind::Apply(Symbol::Wild) => Roots { wild: true, ..unknown(u128::MAX) },
             Kind::Load(..) => unknown(self.escaped(node.args[0])),
             _ => unknown(u128::MAX),
         };
@@ -142,6 +146,11 @@ impl Memory<'_> {
 
     pub(super) fn may_lack_base(&self, base: Term) -> bool {
         self.roots(base).integer
+    }
+
+    /// Whether a base may have been made from an integer, so that it need not stand for the same object at all times.
+    pub fn may_be_wild(&self, base: Term) -> bool {
+        self.roots(base).wild
     }
 
     fn escaped_at(&self, time: u32) -> u128 {

@@ -190,7 +190,7 @@ impl<'a> Memory<'a> {
             _ => {
                 let (terms, part) = (self.terms, self.terms.extract(lane.bits, 8 * low, 8 * bytes));
                 let is_tied = terms.has_undef(part) && !terms.is_bare_undef(lane.bits);
-                lane.derived(terms, if is_tied { terms.used_once(part, 0) } else { part })
+                lane.derived(terms, if is_tied { terms.used_once(part) } else { part })
             }
         }
     }
@@ -461,10 +461,11 @@ impl<'a> Memory<'a> {
                             tag,
                         };
                         let lane = self.load(args[0], area);
-                        if part == Part::Base {
-                            self.pointer_base(lane.base, lane.bits, 8)
-                        } else {
-                            lane.parts()[part as usize]
+                        match part {
+                            Part::Base => self.pointer_base(lane.base, lane.bits, 8),
+                            // The load may stand in several places for one use.
+                            Part::Bits => terms.used_once(lane.bits),
+                            _ => lane.parts()[part as usize],
                         }
                     }
                     Kind::Apply(Symbol::Varies) => varying(terms, args[0], Term::TRUE),

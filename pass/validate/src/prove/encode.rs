@@ -193,7 +193,12 @@ impl<'a, D: Domain> Encoder<'a, D> {
                     below(terms.sub(address, at), write.args[3]),
                     below(terms.sub(at, address), length),
                 ));
-                let mixed = terms.named("mixed bytes", node.width, [chain, address]);
+                let object = (part == Part::Poison).then_some(base);
+                let mixed = terms.named(
+                    &format!("{part:?} of {bytes} mixed bytes"),
+                    node.width,
+                    [chain, address].into_iter().chain(object),
+                );
                 let same_space = if terms.null_is_valid.get() {
                     terms.equal(base, written.base)
                 } else {

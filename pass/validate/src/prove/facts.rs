@@ -3,6 +3,7 @@
 //! Undefined behaviour excuses the target only if the source is bound to get there. So a fact counts from
 //! the last event before it that might not have returned, and not earlier.
 
+use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -11,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Context, Prover};
 use crate::meaning::undef_sources;
-use crate::memory::Rewrite;
+use crate::memory::{Memory, Rewrite};
 use crate::term::{Cases, Kind, Symbol, Tag, Term, Terms};
 
 /// How many choices deep a condition is taken apart.
@@ -56,13 +57,14 @@ pub(super) struct Facts {
     assumed: FxHashMap<Term, Rc<FxHashMap<Term, Cases>>>,
     /// For the time of such an event that frees nothing, that of the last one before it that may.
     last_frees: FxHashMap<Term, Term>,
+    validities: Validities,
 }
 
 /// The time of the last freeing event in a fact that holds whatever is freed.
 pub const ALWAYS: u32 = u32::MAX;
 
 /// How a fact depends on the calls that may free memory, map more of it, or synchronize with another thread.
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Validity {
     Timeless,
     /// It holds from the last such call before it on.
@@ -71,14 +73,32 @@ enum Validity {
     Between,
 }
 
-fn validity(terms: &Terms, atom: Term) -> Validity {
-    let node = terms.node(atom);
-    match node.kind {
-        Kind::Apply(Symbol::Dead | Symbol::Unwritten) => Validity::Between,
-        // Another object may come to lie at an address.
-        Kind::Outside if terms.kind(node.args[0]) == Kind::Apply(Symbol::Wild) => Validity::Between,
-        Kind::Outside if terms.number(node.args[2]) != Some(0) => Validity::Onwards,
-        _ => Validity::Timeless,
+/// The validity of each condition that has been asked about.
+#[derive(Default)]
+struct Validities(RefCell<FxHashMap<Term, Validity>>);
+
+impl Validities {
+    /// A condition is valid no longer than any of its parts.
+    fn of(&self, memory: &Memory, condition: Term) -> Validity {
+        if let Some(&known) = self.0.borrow().get(&condition) {
+            return known;
+        }
+        let (terms, node) = (memory.terms, memory.terms.node(condition));
+        let validity = match node.kind {
+            Kind::Apply(Symbol::Dead | Symbol::Unwritten) => Validity::Between,
+            // Another object may come to lie at an address.
+            Kind::Outside if memory.may_be_wild(node.args[0]) => Validity::Between,
+            Kind::Outside if terms.number(node.args[2]) != Some(0) => Validity::Onwards,
+            Kind::Any | Kind::Choice | Kind::Op(_) if node.width == 1 => node
+                .args
+                .iter()
+                .map(|&part| self.of(memory, part))
+                .max()
+                .unwrap_or(Validity::Timeless),
+            _ => Validity::Timeless,
+        };
+        self.0.borrow_mut().insert(condition, validity);
+        validity
     }
 }
 
@@ -156,7 +176,8 @@ impl Prover<'_> {
     }
 
     fn index(&mut self) {
-        let (terms, Facts { all, indexed, atoms, order, .. }) = (self.terms, &mut self.facts);
+        let (terms, memory) = (self.terms, self.memory);
+        let Facts { all, indexed, atoms, order, validities, .. } = &mut self.facts;
         for fact in &all[std::mem::replace(indexed, all.len())..] {
             take_apart(terms, fact.never, fact.when, MAX_SPLITS, &mut |never, when| {
                 terms.budget.spend(1);
@@ -166,7 +187,8 @@ impl Prover<'_> {
                     let timely = other.from == fact.from
                         || terms.span(other.from).1 <= terms.span(fact.from).0;
                     timely
-                        && (other.free == fact.free || validity(terms, never) != Validity::Between)
+                        && (other.free == fact.free
+                            || validities.of(memory, never) != Validity::Between)
                         && terms.cases.implies(when, other.when)
                 };
                 let is_new = !known.first().into_iter().chain(known.last()).any(says_as_much);
@@ -194,6 +216,10 @@ impl Prover<'_> {
                 {
                     let [never, when] = parts
                         .map(|part| memory.rewrite(part, Cases::ALL, u32::MAX, &mut ahead.values));
+                    // One use of a variable may now stand in several places, which a proof could resolve each on its own.
+                    if terms.has_undef(never) || terms.has_undef(when) {
+                        continue;
+                    }
                     self.add_fact(Fact {
                         never,
                         when: terms.cases.and(terms.cases_of(when), ahead.at.when),
@@ -237,7 +263,7 @@ impl Prover<'_> {
         let (before, after) = facts.split_at(
             facts.partition_point(|fact| terms.span(fact.from).0 <= terms.span(context.last).1),
         );
-        let validity = validity(terms, atom);
+        let validity = self.facts.validities.of(self.memory, atom);
         let is_about_freeing = terms.kind(atom) == Kind::Apply(Symbol::Dead);
         for fact in before.iter().rev().chain(after) {
             if left == Cases::NONE {

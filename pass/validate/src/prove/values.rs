@@ -248,7 +248,8 @@ impl Prover<'_> {
     pub(super) fn same_operands(&mut self, source: Term, target: Term, context: &Context) -> bool {
         let (terms, memory) = (self.terms, self.memory);
         let (ours, theirs) = (terms.node(source), terms.node(target));
-        let Some(pairs) = self.operand_pairs(&ours, &theirs) else { return false };
+        let pairs = self.operand_pairs(&ours, &theirs).filter(|_| !terms.is_used_once(source));
+        let Some(pairs) = pairs else { return false };
         let seen =
             |node: &Node| memory.area_of_load(node).unwrap_or_else(|| memory.reachable(u128::MAX));
         if terms.is_spread(ours.kind)

@@ -23,6 +23,8 @@ use crate::budget::Budget;
 /// The width of the terms that name objects.
 pub const BASE_WIDTH: u32 = 16;
 
+const ONE_USE: &str = "one use";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Term(u32);
 
@@ -281,12 +283,27 @@ impl Terms {
 
     /// Bits that several lanes or bytes take from one use. All literal undefs of a width are one term, which a proof may
     /// resolve anew wherever it meets it, so any that went into these bits are hidden from that.
-    /// Equal bits in two `lane`s of the operand may come from two undefs, so each lane gets a term of its own.
-    pub fn used_once(&self, bits: Term, lane: usize) -> Term {
-        match self.has_undef(bits) {
-            true => self.named(&format!("one use of lane {lane}"), self.width(bits), [bits]),
-            false => bits,
+    pub fn used_once(&self, bits: Term) -> Term {
+        self.lane_used_once(&[bits], 0)
+    }
+
+    /// The same for one lane of an operand. Equal bits in two lanes may come from two undefs, so the term is like none of
+    /// the operand's lanes, nor like what another of them becomes.
+    pub fn lane_used_once(&self, lanes: &[Term], lane: usize) -> Term {
+        if !self.has_undef(lanes[lane]) {
+            return lanes[lane];
         }
+        let loose = lanes.iter().copied().filter(|&bits| self.has_undef(bits));
+        self.named(
+            ONE_USE,
+            self.width(lanes[lane]),
+            loose.chain([self.constant(32, lane as u128), lanes[lane]]),
+        )
+    }
+
+    /// Whether a term is [such a use](Self::used_once).
+    pub fn is_used_once(&self, term: Term) -> bool {
+        self.is_named(term, ONE_USE)
     }
 
     pub fn word(&self, term: Term) -> Option<Word> {

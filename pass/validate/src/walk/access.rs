@@ -285,7 +285,7 @@ impl Walker<'_, '_> {
                 let mut byte = first(1);
                 if byte.undef != Term::FALSE && terms.kind(byte.bits) != Kind::Apply(Symbol::Undef)
                 {
-                    byte.bits = terms.named("fill of undefs", 8, [byte.bits]);
+                    byte.bits = terms.named("fill of undefs", 8, [terms.used_once(byte.bits)]);
                 }
                 self.write(area, Content::Fill, &byte.parts());
             }

@@ -254,8 +254,9 @@ impl Walker<'_, '_> {
     fn pure_call(&mut self, call: &Call, args: &[Lanes], layout: &Layout) -> Lanes {
         let (terms, memory, contract) = (self.terms, self.memory, &call.contract);
         let (seen, lanes) = (self.footprint(contract, args).seen, || args.iter().flatten());
+        let bits: Vec<Term> = lanes().map(|lane| lane.bits).collect();
         let parts = |(index, lane): (usize, &Lane)| {
-            [terms.used_once(lane.bits, index), lane.poison, lane.base]
+            [terms.lane_used_once(&bits, index), lane.poison, lane.base]
         };
         let mut operands: Vec<Term> = lanes().enumerate().flat_map(parts).collect();
         operands.extend((!seen.is_empty()).then(|| memory.visible(self.state.chains[0], &seen)));
@@ -307,7 +308,11 @@ impl Walker<'_, '_> {
         );
         for promise in promises {
             self.undefined(
-                terms.named(&format!("call breaks {promise}"), 1, [call_term]),
+                terms.named(
+                    &format!("call breaks {promise}"),
+                    1,
+                    [call_term].into_iter().chain(self.scope_time(&promise)),
+                ),
                 "a call without effects may be undefined",
             );
         }

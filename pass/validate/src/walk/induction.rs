@@ -50,11 +50,12 @@ fn holds(
     context: &Context,
 ) -> bool {
     let terms = prover.terms;
-    // Lanes with one guess vary together, but equal terms do not show that their literal undefs are the same.
-    let may_tie = has_other_lanes && terms.has_undef(expected.bits);
     // A variable of the source is what it seems at the loop's header. Other values may be computed later, or not at all.
     let is_variable = matches!(terms.kind(guess.bits), Kind::Apply(Symbol::Input { .. }));
-    !may_tie
+    // A guess reads an undef once, even if it has the variable in several places or is the guess for several lanes. In the
+    // variable's place, a literal undef could be resolved anew for each.
+    let may_repeat = (has_other_lanes || !is_variable) && terms.has_undef(expected.bits);
+    !may_repeat
         && prover.refines(expected, actual, context)
         && (is_variable || prover.covers_undef(expected, actual, context))
 }

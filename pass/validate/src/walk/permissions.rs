@@ -145,13 +145,8 @@ impl Walker<'_, '_> {
             (None, Some(_)) => params.iter().any(is_written),
             (None, None) => params.iter().any(|param| param.noalias),
         };
-        let is_doubtful = may_conflict || self.is_wild(base);
+        let is_doubtful = may_conflict || self.memory.may_be_wild(base);
         [may_race.then_some(Symbol::Unwritten), is_doubtful.then_some(Symbol::Untouched(usage))]
-    }
-
-    /// Whether a pointer was made from an integer.
-    fn is_wild(&self, base: Term) -> bool {
-        self.terms.kind(base) == Kind::Apply(Symbol::Wild)
     }
 
     /// Records an access of the source, or checks that one of the target is not new where that could do harm.
@@ -161,7 +156,7 @@ impl Walker<'_, '_> {
         let is_private = self.memory.object(area.base).is_some_and(|object| object.chain() != 0);
         let has_noalias = self.source.function.contract.params.iter().any(|param| param.noalias);
         let condition = self.per_base(area.base, 4, &|base| {
-            let is_noted = has_noalias || self.is_wild(base);
+            let is_noted = has_noalias || self.memory.may_be_wild(base);
             let symbols = match self.is_source() {
                 true if is_private => [None; 3],
                 true => [
@@ -232,6 +227,14 @@ impl Walker<'_, '_> {
         }
     }
 
+    /// For a promise about an alias scope, the time that it is bound to. A scope starts anew each time it is declared, and
+    /// that is an event.
+    pub(super) fn scope_time(&self, promise: &str) -> Option<Term> {
+        let is_scope = promise.starts_with("!alias.scope") || promise.starts_with("!noalias ");
+        (is_scope && (self.source.repeats_scopes || self.target.repeats_scopes))
+            .then(|| self.stamp(self.state.last))
+    }
+
     /// Checks the promises of an access's metadata, and returns the number of its type.
     pub(super) fn require_metadata(
         &mut self,
@@ -244,18 +247,12 @@ impl Walker<'_, '_> {
         let weaker =
             tag.filter(|_| self.is_source()).map_or(Vec::new(), |tag| memory.weaker_tags(tag));
         let types = tag.into_iter().chain(weaker).map(|tag| (format!("not of type {tag}"), None));
-        // An alias scope that is declared in a loop starts anew each time, and its declaration is an event.
-        let others = access.promises.iter().map(|promise| {
-            let is_scope = promise.starts_with("!alias.scope") || promise.starts_with("!noalias ");
-            let is_repeated =
-                is_scope && (self.source.repeats_scopes || self.target.repeats_scopes);
-            let time = is_repeated.then(|| self.stamp(self.state.last));
-            (format!("breaks {promise}"), time)
-        });
+        let others = access
+            .promises
+            .iter()
+            .map(|promise| (format!("breaks {promise}"), self.scope_time(promise)));
         // Another object may come to lie at the address that a pointer was made from.
-        let object = self.per_base(area.base, 4, &|base| match self.is_wild(base)
-            || terms.kind(base) == Kind::Choice
-        {
+        let object = self.per_base(area.base, 4, &|base| match memory.may_be_wild(base) {
             true => terms.named("object", BASE_WIDTH, [base, self.stamp(self.state.free)]),
             false => base,
         });
