@@ -7,7 +7,7 @@ use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::LLVMValueRef;
 use inkwell::module::Module;
 use inkwell::values::{AsValueRef, FunctionValue};
-use pegopt_peg::model::Attributes;
+use pegopt_peg::model::{Attributes, Uses};
 
 use super::constants::is_local;
 use super::{attributes, shim};
@@ -26,7 +26,10 @@ fn fragile_promises(param: &Attributes) -> impl Iterator<Item = &str> {
     let is_fragile = |text: &&str| {
         ["captures(", "initializes", "writable"].iter().any(|start| text.starts_with(start))
     };
-    let marks = [(param.returned, "returned"), (param.uncaptured, "captures")];
+    // A function may write its `byval` copy as it likes, unless it is told not to.
+    let spares_copy = param.byval.is_some() && !param.uses.contains(Uses::WRITE);
+    let marks =
+        [(param.returned, "returned"), (param.uncaptured, "captures"), (spares_copy, "readonly")];
     let marks = marks.into_iter().filter_map(|(is_set, name)| is_set.then_some(name));
     param.promises.iter().map(String::as_str).filter(is_fragile).chain(marks)
 }

@@ -92,8 +92,12 @@ impl Describer<'_> {
         let mut site = Site { callee, twin, intrinsic, contract, may_use_null };
         match site.intrinsic.as_ref().map(|(name, _)| name.as_str()) {
             Some("assume") => return Some(site),
-            // It ends the lives of dynamic stack objects.
-            Some("stackrestore") => _ = site.contract.promises.remove("nofree"),
+            // These end the lives of dynamic stack objects.
+            Some("stackrestore" | "call.preallocated.teardown") => {
+                _ = site.contract.promises.remove("nofree")
+            }
+            // An operand may make it volatile.
+            Some("matrix.column.major.load") => site.contract.hidden_memory = Uses::all(),
             Some("eh.sjlj.setjmp") => _ = site.contract.abi.insert("returns_twice".into()),
             _ => {}
         }

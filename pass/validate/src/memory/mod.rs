@@ -32,6 +32,11 @@ impl Area {
         Area { base, range: None, tag: Tag::NONE }
     }
 
+    /// The same bytes and type, as a load that was not resolved has them.
+    pub fn unaligned(self) -> Area {
+        Area { tag: Tag { is_aligned: false, ..self.tag }, ..self }
+    }
+
     pub fn of_write(write: &Node) -> Option<Area> {
         let Kind::Write(_, tag) = write.kind else { return None };
         Some(Area { base: write.args[2], range: Some((write.args[1], write.args[3])), tag })
@@ -83,6 +88,11 @@ impl<'a> Memory<'a> {
         self.terms.make(Kind::Origin(time), 0, [])
     }
 
+    /// The start of a chain other than the first. It differs from every other's, as a proof tells chains apart by their terms.
+    pub fn chain_start(&self, chain: usize) -> Term {
+        self.terms.make(Kind::Origin(0), 0, [self.terms.constant(32, chain as u128)])
+    }
+
     pub fn set_clobber(&self, time: u32, clobber: Clobber) {
         self.clobbers.borrow_mut().insert(time, clobber);
     }
@@ -98,7 +108,7 @@ impl<'a> Memory<'a> {
     pub fn area(&self, pointer: Lane, bytes: u64, tag: Tag) -> Area {
         Area {
             base: pointer.base,
-            range: Some((pointer.bits, self.terms.like(pointer.bits, bytes.into()))),
+            range: Some((pointer.bits, self.terms.length(pointer.bits, bytes))),
             tag,
         }
     }
@@ -494,7 +504,7 @@ impl<'a> Memory<'a> {
                 term,
                 Cases::ALL,
                 u32::MAX,
-                &mut Rewrite { done, from_time: 0, stops_at_loads: true },
+                &mut Rewrite { done, stops_at_loads: true, ..Rewrite::default() },
             )
         }
     }

@@ -204,9 +204,12 @@ impl<'a, D: Domain> Encoder<'a, D> {
                 } else {
                     Term::TRUE
                 };
+                // A dead object loads as poison, whatever is written to a live one at its address.
+                let same_object =
+                    if part == Part::Poison { terms.equal(base, written.base) } else { same_space };
                 let hit = match write.kind {
                     Kind::Write(Content::Scalar, _) if write.args[3] == length => self.select(
-                        terms.and(terms.equal(address, at), same_space),
+                        terms.and(terms.equal(address, at), same_object),
                         write.args[4 + part as usize],
                         mixed,
                     ),

@@ -69,6 +69,8 @@ enum Validity {
     Timeless,
     /// It holds from the last such call before it on.
     Onwards,
+    /// The same, but only until one that may free memory.
+    UntilFreed,
     /// It holds only between the two such calls around it.
     Between,
 }
@@ -88,7 +90,10 @@ impl Validities {
             Kind::Apply(Symbol::Dead | Symbol::Unwritten) => Validity::Between,
             // Another object may come to lie at an address.
             Kind::Outside if memory.may_be_wild(node.args[0]) => Validity::Between,
-            Kind::Outside if terms.number(node.args[2]) != Some(0) => Validity::Onwards,
+            Kind::Outside if terms.number(node.args[2]) == Some(0) => Validity::Timeless,
+            Kind::Outside if memory.object(node.args[0]).is_some() => Validity::Onwards,
+            // A pointer from elsewhere may have been made from an integer too.
+            Kind::Outside => Validity::UntilFreed,
             Kind::Any | Kind::Choice | Kind::Op(_) if node.width == 1 => node
                 .args
                 .iter()
@@ -188,7 +193,7 @@ impl Prover<'_> {
                         || terms.span(other.from).1 <= terms.span(fact.from).0;
                     timely
                         && (other.free == fact.free
-                            || validities.of(memory, never) != Validity::Between)
+                            || validities.of(memory, never) < Validity::UntilFreed)
                         && terms.cases.implies(when, other.when)
                 };
                 let is_new = !known.first().into_iter().chain(known.last()).any(says_as_much);
@@ -275,11 +280,15 @@ impl Prover<'_> {
                 && validity != Validity::Timeless
                 && terms.number(fact.free) != Some(ALWAYS.into())
             {
-                let [ours, theirs] = [fact.free, context.free].map(|moment| {
-                    if is_about_freeing { self.last_free(moment, MAX_SPLITS) } else { moment }
-                });
-                usable =
-                    sets.and(usable, terms.no_later(ours, theirs, validity == Validity::Between));
+                if validity == Validity::UntilFreed || is_about_freeing {
+                    let [ours, theirs] =
+                        [fact.free, context.free].map(|moment| self.last_free(moment, MAX_SPLITS));
+                    usable = sets.and(usable, terms.no_later(ours, theirs, true));
+                }
+                if !is_about_freeing {
+                    let is_exact = validity == Validity::Between;
+                    usable = sets.and(usable, terms.no_later(fact.free, context.free, is_exact));
+                }
             }
             left = sets.without(left, sets.and(usable, fact.when));
         }

@@ -122,7 +122,7 @@ impl Machine for Interpreter<'_, '_, '_> {
         self.undefined(
             terms.and(
                 when,
-                terms.outside(pointer.base, pointer.bits, terms.like(pointer.bits, bytes.into())),
+                terms.outside(pointer.base, pointer.bits, terms.length(pointer.bits, bytes)),
             ),
             "a pointer may be not dereferenceable",
         );
@@ -218,6 +218,7 @@ impl<'a> Interpreter<'a, '_, '_> {
         let function = self.function;
         let is_understood = |contract: &Contract| {
             super::calls::is_understood(&contract.result)
+                && !contract.has("speculatable")
                 && !contract.promises.iter().any(|promise| super::calls::is_special(promise))
         };
         (!self.run.is_source || is_understood(&function.contract)).then_some(())?;
@@ -265,10 +266,16 @@ impl<'a> Interpreter<'a, '_, '_> {
             if entered[block].replace(self.changes) == Some(self.changes) {
                 let dominators = Dominators::of(cfg);
                 let mut cycle = edges.iter().skip_while(|&&(from, _)| from != block);
-                let is_promised = self.function.contract.has("willreturn")
-                    || cycle.any(|&(from, to)| {
-                        cfg.blocks[from].must_progress && dominators.dominates(to, from)
-                    });
+                // LLVM wants the promise on every edge round a loop. For the source, one is enough to doubt the run.
+                let promises = |&(from, to): &(Block, Block)| {
+                    let is_back = |&&from: &&Block| dominators.dominates(to, from);
+                    let mut others = cfg.blocks[to].preds.iter().filter(is_back);
+                    is_back(&&from)
+                        && cfg.blocks[from].must_progress
+                        && (self.run.is_source
+                            || others.all(|&from| cfg.blocks[from].must_progress))
+                };
+                let is_promised = self.function.contract.has("willreturn") || cycle.any(promises);
                 self.undefined(
                     if is_promised { Term::TRUE } else { Term::FALSE },
                     "a loop that must make progress runs for ever",
@@ -369,6 +376,8 @@ impl<'a> Interpreter<'a, '_, '_> {
                 self.heap.dead.extend(starts_dead(inst).then_some(block));
                 [self.world.pointer(block, None)].into_iter().collect()
             }
+            // The flags may make poison of a call's result, or let it get other operands.
+            Meaning::Call(_) if self.run.is_source && !inst.fast.is_empty() => return None,
             Meaning::Call(call) => self.call(call, args, &layout)?,
             meaning => match meaning::compute(self, inst, &args, &layout, function.big_endian) {
                 Some(lanes) => lanes,

@@ -376,6 +376,11 @@ impl Terms {
         self.constant(self.width(term), bits)
     }
 
+    /// A number of bytes, as wide as an address. One that does not fit is more than any object has.
+    pub fn length(&self, address: Term, bytes: u64) -> Term {
+        self.like(address, u128::from(bytes).min(u128::MAX >> (128 - self.width(address))))
+    }
+
     pub fn apply(&self, symbol: Symbol, width: u32, args: impl IntoIterator<Item = Term>) -> Term {
         self.make(Kind::Apply(symbol), width, args)
     }

@@ -8,7 +8,7 @@ use super::{State, Walker};
 use crate::meaning::{Lane, Lanes, Machine, apply_attributes};
 use crate::memory::Area;
 use crate::prove::Context;
-use crate::term::{Cases, Tag, Term};
+use crate::term::{Cases, Kind, Tag, Term};
 
 impl Walker<'_, '_> {
     /// The source's events that may come next, each with the cases here in which it does.
@@ -182,11 +182,17 @@ impl Walker<'_, '_> {
             self.undefined(Term::TRUE, "a function that is `noreturn` may return");
         }
         if contract.result.dereferenceable.max(contract.result.dereferenceable_or_null) > 0 {
-            let dangles = |base| {
-                terms.constant(
-                    1,
-                    memory.object(base).is_some_and(|object| object.is_on_stack()).into(),
-                )
+            let has_frame =
+                self.side.has_loose_stack || !memory.stack_objects(u128::MAX).is_empty();
+            let dangles = |base| match memory.object(base) {
+                Some(object) => terms.constant(1, object.is_on_stack().into()),
+                None if memory.roots(base).unknown.is_none()
+                    && terms.kind(base) != Kind::Choice =>
+                {
+                    Term::FALSE
+                }
+                None if has_frame || self.is_source() => terms.named("dangles", 1, [base]),
+                None => Term::FALSE,
             };
             let dangles =
                 terms.any(result.iter().map(|lane| self.per_base(lane.base, 4, &dangles)));

@@ -206,7 +206,7 @@ fn add_stack_object(
     };
     let mut add_chain = || {
         for (frame, alloca) in frames.iter_mut().zip(pair) {
-            frame.chains.push(memory.origin(0));
+            frame.chains.push(memory.chain_start(frame.chains.len()));
             frame.owns.push(alloca.is_some());
         }
         frames[0].chains.len() - 1

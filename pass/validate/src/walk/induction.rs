@@ -12,12 +12,13 @@ use pegopt_peg::model::Scalar;
 use pegopt_peg::{Loop, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::record::{Action, Cut, Event};
+use super::prepare::Progress;
+use super::record::{Action, Cut, Event, Visit};
 use super::{Role, State, Walker};
 use crate::meaning::Lane;
 use crate::memory::{Area, Clobber, Rewrite};
 use crate::prove::{Context, Prover};
-use crate::term::{Cases, Kind, Symbol, Term};
+use crate::term::{Cases, Kind, Symbol, Tag, Term};
 
 /// The most areas that may be stale in one loop.
 const MAX_STALE: usize = 12;
@@ -84,6 +85,43 @@ impl Walker<'_, '_> {
             .map(|number| self.record.cuts[number].label)
     }
 
+    /// The typed accesses that the source is bound to make by the start of an iteration, or before its first event.
+    fn typed_accesses(&self, cut: &Cut) -> FxHashSet<Area> {
+        let terms = self.terms;
+        let happens = |visit: &&Visit| {
+            let when = terms.no_later(visit.last, cut.header.last, false);
+            terms.cases.implies(cut.header.reach, terms.cases.and(visit.reach, when))
+        };
+        let typed = self.record.visits.iter().filter(|visit| visit.area.tag.ty.is_some());
+        typed.filter(happens).map(|visit| visit.area.unaligned()).collect()
+    }
+
+    /// Whether a term has a load whose type is no promise, as it is not among the accesses that are `sure` to happen.
+    fn has_idle_type(
+        &self,
+        term: Term,
+        sure: &FxHashSet<Area>,
+        known: &mut FxHashMap<Term, bool>,
+    ) -> bool {
+        let (terms, node) = (self.terms, self.terms.node(term));
+        if node.width == 0 {
+            return false;
+        } else if let Some(&known) = known.get(&term) {
+            return known;
+        }
+        let is_idle = |area: Area| area.tag.ty.is_some() && !sure.contains(&area);
+        let tested = match node.kind {
+            Kind::Among(cases) => terms.cases.subjects(cases),
+            _ => Vec::new(),
+        };
+        let mut parts =
+            node.args.iter().copied().chain(tested.into_iter().map(|it| terms.subject(it)));
+        let found = self.memory.area_of_load(&node).is_some_and(is_idle)
+            || parts.any(|part| self.has_idle_type(part, sure, known));
+        known.insert(term, found);
+        found
+    }
+
     fn rewritten(&self, lane: Lane, values: &mut Rewrite) -> Lane {
         Lane::from_parts(
             lane.parts().map(|part| self.memory.rewrite(part, Cases::ALL, u32::MAX, values)),
@@ -106,9 +144,11 @@ impl Walker<'_, '_> {
             let Action::Enter(number) = event.action else { continue };
             (self.at, self.state) = ((header, None), State { reach: cases, ..entry.clone() });
             let (mut cut, context) = (self.record.cuts[number].clone(), self.context());
-            let promised = self.source.progress(cut.label).into_iter().zip(side.progress(label));
-            let is_kept = self.source.function.contract.has("willreturn") || { promised }
-                .all(|(ours, theirs)| ours >= theirs);
+            let is_kept = ["willreturn", "mustprogress"]
+                .iter()
+                .any(|promise| self.source.function.contract.has(promise))
+                || self.source.progress(cut.label, Progress::Partial)
+                    >= side.progress(label, Progress::Promised);
             self.owe(
                 is_kept,
                 &context,
@@ -117,6 +157,7 @@ impl Walker<'_, '_> {
             let mut bindings = Vec::new();
             for (variable, lanes) in &initial {
                 self.values[*variable].clone_from(lanes);
+                lanes.iter().for_each(|&lane| self.require_started(lane));
                 bindings.extend(
                     (0..lanes.len())
                         .filter_map(|lane| self.bind(*variable, lane, &mut cut, &context)),
@@ -131,6 +172,10 @@ impl Walker<'_, '_> {
             self.partners.push(number);
             pass(self, side.span(label));
             if self.arrive(header) {
+                // Which object a variable points to is not known within the loop.
+                let next: Vec<Lane> =
+                    side.joins(header).flat_map(|join| self.values[join].clone()).collect();
+                next.into_iter().for_each(|lane| self.require_started(lane));
                 self.repeat(label, number, &start, &bindings);
             }
             self.partners.pop();
@@ -141,6 +186,7 @@ impl Walker<'_, '_> {
     fn candidates(&self, cut: &Cut, scalar: Scalar) -> Vec<(Lane, FxHashSet<u64>)> {
         let (terms, memory) = (self.terms, self.memory);
         let mut all: Vec<(Lane, FxHashSet<u64>)> = Vec::new();
+        let (sure, mut known) = (self.typed_accesses(cut), FxHashMap::default());
         let mut add = |lane: Lane, uses: &mut dyn Iterator<Item = Value>| {
             let is_pointer = matches!(scalar, Scalar::Ptr(_));
             let starts = lane.parts().iter().all(|&part| terms.latest(part) <= cut.time)
@@ -148,6 +194,7 @@ impl Walker<'_, '_> {
             if starts
                 && terms.width(lane.bits) == scalar.width()
                 && is_pointer == (lane.base != Term::NO_BASE)
+                && !self.has_idle_type(lane.bits, &sure, &mut known)
             {
                 let index = all
                     .iter()
@@ -203,6 +250,8 @@ impl Walker<'_, '_> {
                     .into_iter()
                     .flatten()
                     .map(|&visit| self.record.visits[visit]);
+                let ty = area.tag.ty.filter(|_| sure.contains(&area.unaligned()));
+                let area = Area { tag: Tag { ty, ..area.tag }, ..area };
                 add(
                     memory.typed(memory.load(chain, area), scalar),
                     &mut visits.filter(|visit| visit.loaded.is_some()).map(|visit| visit.by),

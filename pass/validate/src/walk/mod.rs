@@ -222,7 +222,7 @@ impl Machine for Walker<'_, '_> {
     }
 
     fn dereferenceable(&mut self, pointer: Lane, bytes: u64, when: Term) {
-        self.require_valid(pointer, self.terms.like(pointer.bits, bytes.into()), when);
+        self.require_valid(pointer, self.terms.length(pointer.bits, bytes), when);
     }
 
     fn spreads(&mut self, unknown: Term, shared: Term) -> bool {

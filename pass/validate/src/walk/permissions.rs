@@ -252,7 +252,11 @@ impl Walker<'_, '_> {
             .iter()
             .map(|promise| (format!("breaks {promise}"), self.scope_time(promise)));
         // Another object may come to lie at the address that a pointer was made from.
-        let object = self.per_base(area.base, 4, &|base| match memory.may_be_wild(base) {
+        let hides_casts = self.source.makes_pointers || self.target.makes_pointers;
+        let is_wild = |base| {
+            memory.may_be_wild(base) || (hides_casts && memory.roots(base).unknown.is_some())
+        };
+        let object = self.per_base(area.base, 4, &|base| match is_wild(base) {
             true => terms.named("object", BASE_WIDTH, [base, self.stamp(self.state.free)]),
             false => base,
         });

@@ -12,6 +12,14 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::pointers::{flow, root};
 
+/// How many of a loop's ways round promise that it ends, unless it has effects.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Progress {
+    None,
+    Partial,
+    Promised,
+}
+
 pub struct Prepared<'a> {
     pub function: &'a Function,
     pub scaffold: Scaffold<'a>,
@@ -25,6 +33,8 @@ pub struct Prepared<'a> {
     pub has_loose_stack: bool,
     /// Whether some call may free memory.
     pub may_free: bool,
+    /// Whether it has an `inttoptr`.
+    pub makes_pointers: bool,
     /// Whether it may load from memory that it promises only to write.
     pub reads_write_only: bool,
     /// Whether an alias scope may be declared more than once, as in a loop.
@@ -181,6 +191,7 @@ impl<'a> Prepared<'a> {
             prints,
             has_loose_stack: is_passed || calls().any(|contract| contract.abi.contains(USES_FRAME)),
             may_free: calls().any(may_free),
+            makes_pointers: function.insts.iter().any(|inst| inst.meaning == Meaning::IntToPtr),
             reads_write_only: reads_write_only(function),
             repeats_scopes: repeats_scopes(function),
             written: written(function),
@@ -303,8 +314,14 @@ impl<'a> Prepared<'a> {
         values.keys().filter(is_undef).any(|undef| !self.all_uses(undef, derives, is_harmless))
     }
 
-    /// Whether all of a loop's ways round promise progress, and whether any block of its own does.
-    pub fn progress(&self, label: Loop) -> [bool; 2] {
+    /// The most that a loop, or one around it, promises of its end. A promise within a cycle that has several entries may be
+    /// about a smaller loop or about none, and counts as `irreducible` says.
+    pub fn progress(&self, label: Loop, irreducible: Progress) -> Progress {
+        let around = self.scaffold.nesting.left(Some(label), None);
+        around.map(|label| self.own_progress(label, irreducible)).max().unwrap_or(Progress::None)
+    }
+
+    fn own_progress(&self, label: Loop, irreducible: Progress) -> Progress {
         let promises = |&block: &Block| {
             self.scaffold.loop_of(block) == Some(label)
                 && self.function.cfg.blocks.get(block).is_some_and(|block| block.must_progress)
@@ -319,7 +336,12 @@ impl<'a> Prepared<'a> {
             .peekable();
         let all = data.must_progress
             || (back.peek().is_some() && back.all(|&from| blocks[from].must_progress));
-        [all, all || self.scaffold.order[self.span(label)].iter().any(promises)]
+        match self.scaffold.order[self.span(label)].iter().any(promises) {
+            _ if all => Progress::Promised,
+            true if self.scaffold.is_virtual(data.header) => irreducible,
+            true => Progress::Partial,
+            false => Progress::None,
+        }
     }
 
     /// The joins of a block of the scaffold, but for those of witnesses.
