@@ -78,6 +78,12 @@ bool pegopt_has_library_name(const Function *F) {
   return libraryInfo(*F).getLibFunc(F->getName(), Which);
 }
 
+bool pegopt_is_in_library(const Function *F) {
+  TargetLibraryInfo Info = libraryInfo(*F);
+  LibFunc Which;
+  return Info.getLibFunc(*F, Which) && Info.has(Which);
+}
+
 bool pegopt_agrees_with_callee(const CallBase *Call, const Function *Callee) {
   using A = Attribute;
   static const A::AttrKind Conventions[] = {A::ByRef, A::ByVal,          A::InAlloca,  A::InReg,      A::Nest,

@@ -124,7 +124,7 @@ pub fn with_promises_to_callers([source, target]: [&Function; 2]) -> Option<Func
     kept.promises.extend(ours.promises.iter().filter(is_breakable).cloned());
     for (param, own) in kept.params.iter_mut().zip(&ours.params) {
         // A call may say `noundef`, under which a new promise that makes poison is undefined behaviour.
-        param.noundef |= param.nonnull > own.nonnull
+        param.noundef |= (param.nonnull && !own.nonnull)
             || param.align > own.align
             || param.ranges.iter().any(|range| !own.ranges.contains(range));
         param.uses &= own.uses;

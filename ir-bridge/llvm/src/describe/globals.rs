@@ -97,13 +97,15 @@ fn is_used(global: LLVMValueRef) -> bool {
 
 /// Whether the target may use a declaration that the source does not.
 fn may_gain_uses(global: LLVMValueRef) -> bool {
-    // A call that only the target makes rests on `speculatable`, and a load on the size of a variable. The linker
-    // can be counted on to find only the C library.
+    if unsafe { LLVMIsAFunction(global).is_null() } {
+        return false;
+    }
+    // The linker need not find any other. `bcmp` may stand for `memcmp`, unless the module has its own under that symbol.
     unsafe {
-        !LLVMIsAFunction(global).is_null()
-            && (LLVMGetIntrinsicID(global) != 0
-                || (shim::pegopt_has_library_name(global)
-                    && !attributes::contract(&[global], 0).has("speculatable")))
+        LLVMGetIntrinsicID(global) != 0
+            || (name(global) == b"bcmp"
+                && shim::pegopt_is_in_library(global)
+                && !globals(LLVMGetGlobalParent(global)).any(|other| name(other) == b"\x01bcmp"))
     }
 }
 

@@ -53,6 +53,8 @@ unsafe extern "C" {
     pub fn pegopt_intrinsic_name(id: u32) -> *mut c_char;
     /// Whether the back end may take a call of this function for one of the C library.
     pub fn pegopt_has_library_name(function: LLVMValueRef) -> bool;
+    /// Whether the target's C library has a function of this name and type.
+    pub fn pegopt_is_in_library(function: LLVMValueRef) -> bool;
     /// Whether a call passes its arguments and takes its result in the way that its callee expects.
     pub fn pegopt_agrees_with_callee(call: LLVMValueRef, callee: LLVMValueRef) -> bool;
     /// Whether a call may go to a block other than its first even if it is `nounwind`, as under SEH.

@@ -59,8 +59,10 @@ impl Prover<'_> {
                 Vec::new()
             };
             breaches.extend(
-                (terms.leaves(condition)[..] == [leaf] && self.strengthened.insert(condition))
-                    .then_some(condition),
+                (terms.leaves(condition)[..] == [leaf]
+                    && terms.depends_only_on(condition, leaf)
+                    && self.strengthened.insert(condition))
+                .then_some(condition),
             );
             for breach in breaches {
                 learned |= self.induct(breach, variable, &mut induction);
@@ -162,6 +164,10 @@ impl Prover<'_> {
     /// Makes it a fact that a variable is poison or free of a breach, if that holds on both edges.
     fn induct(&mut self, breach: Term, variable: Lane, induction: &mut Induction) -> bool {
         let (terms, memory, poison) = (self.terms, self.memory, variable.poison);
+        // What comes later in an iteration is another unknown in the next.
+        if terms.latest(breach) > induction.time {
+            return false;
+        }
         let never = terms.and(breach, terms.not(poison));
         for (edge, (context, values)) in induction.edges.iter_mut().enumerate() {
             let [breach, poison] =
@@ -178,8 +184,7 @@ impl Prover<'_> {
         // A variable resolves an undef in another way than its first value or its step does, and is then not related to them.
         let undefs = induction.edges.iter().filter_map(|edge| edge.1.done.get(&variable.undef));
         let undef = undefs.copied().reduce(|first, next| terms.any([first, next]));
-        let is_alone = terms.leaves(breach)[..] == [variable.bits]
-            && memory.resolve_undef(breach, 0) == breach;
+        let is_alone = terms.depends_only_on(breach, variable.bits);
         let never = if is_alone {
             never
         } else {

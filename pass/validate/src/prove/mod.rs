@@ -219,7 +219,7 @@ impl<'a> Prover<'a> {
         // The source may resolve its literal undefs as it likes, if that makes it no more poisonous.
         let is_free = source.undef != Term::FALSE
             && (is_whole || terms.is_bare_undef(source.bits))
-            && source.poison == self.memory.resolve_undef(source.poison, 0);
+            && !terms.has_undef(source.poison);
         let resolved = |this: &mut Self, bits| {
             let chosen = this.memory.resolve_undef(source.bits, bits);
             chosen != source.bits && this.same(chosen, target.bits, &context)

@@ -135,6 +135,8 @@ impl<'a> Interpreter<'a, '_, '_> {
                     .collect(),
             ),
         };
+        // An argument of another type would be returned through a `bitcast`.
+        returned.is_none_or(|index| args[index].1 == *layout).then_some(())?;
         let result = returned.map(|index| args[index].0.clone());
         if is_seen {
             self.changes += 1;

@@ -218,7 +218,7 @@ impl Terms {
             let distance = |number: u128| Word::new(width, number.wrapping_sub(low)).unsigned();
             return if distance(constant) < distance(high) { Cases::ALL } else { Cases::NONE };
         } else if constant != 0 {
-            let rest = self.offset(term, constant.wrapping_neg());
+            let rest = self.sum(self.like(term, 0), addends);
             return self.within(rest, low.wrapping_sub(constant), high.wrapping_sub(constant));
         }
         let (under_low, under_high) = (self.less_than(term, low), self.less_than(term, high));

@@ -14,7 +14,7 @@ pub use cases::{Cases, Diagrams};
 use pegopt_peg::model::Uses;
 use pegopt_peg::semantics::{self, Domain, Primitive};
 use pegopt_peg::{Flags, Known, Op, Word};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 pub use samples::Values;
 use smallvec::SmallVec;
 
@@ -260,6 +260,32 @@ impl Terms {
     /// Whether a literal undef is among the values that a term is computed from.
     pub fn has_undef(&self, term: Term) -> bool {
         self.entries.borrow()[term.0 as usize].has_undef
+    }
+
+    /// The terms that one is computed from directly. For a set of cases, those are what it tests.
+    pub fn inputs(&self, term: Term) -> SmallVec<[Term; 4]> {
+        match self.kind(term) {
+            Kind::Among(cases) => {
+                self.cases.subjects(cases).into_iter().map(|it| self.subject(it)).collect()
+            }
+            _ => self.node(term).args.clone(),
+        }
+    }
+
+    /// Whether a term is a function of one unknown alone.
+    pub fn depends_only_on(&self, term: Term, unknown: Term) -> bool {
+        let (mut pending, mut seen) = (vec![term], FxHashSet::from_iter([unknown]));
+        while let Some(term) = pending.pop() {
+            if seen.insert(term) {
+                self.budget.spend(1);
+                let inputs = self.inputs(term);
+                if inputs.is_empty() && self.word(term).is_none() {
+                    return false;
+                }
+                pending.extend(inputs);
+            }
+        }
+        true
     }
 
     /// Whether each bit of a term is a literal undef's own, or else is the same whatever the literal undefs are.

@@ -72,7 +72,7 @@ impl Terms {
         cases == Cases::ALL
     }
 
-    /// The unknowns that a term is computed from, in order. A load is one.
+    /// Some of the unknowns that a term is computed from, in order. A load is one. This guides a search, and proves nothing.
     pub fn leaves(&self, term: Term) -> Rc<[Term]> {
         if let Some(known) = self.samples.leaves.borrow().get(&term) {
             return known.clone();

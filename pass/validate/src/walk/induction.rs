@@ -8,17 +8,16 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use pegopt_peg::model::Scalar;
 use pegopt_peg::{Loop, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::prepare::Progress;
-use super::record::{Action, Cut, Event, Visit};
+use super::record::{Action, Cut, Event};
 use super::{Role, State, Walker};
 use crate::meaning::Lane;
 use crate::memory::{Area, Clobber, Rewrite};
 use crate::prove::{Context, Prover};
-use crate::term::{Cases, Kind, Symbol, Tag, Term};
+use crate::term::{Cases, Kind, Symbol, Term};
 
 /// The most areas that may be stale in one loop.
 const MAX_STALE: usize = 12;
@@ -85,43 +84,6 @@ impl Walker<'_, '_> {
             .map(|number| self.record.cuts[number].label)
     }
 
-    /// The typed accesses that the source is bound to make by the start of an iteration, or before its first event.
-    fn typed_accesses(&self, cut: &Cut) -> FxHashSet<Area> {
-        let terms = self.terms;
-        let happens = |visit: &&Visit| {
-            let when = terms.no_later(visit.last, cut.header.last, false);
-            terms.cases.implies(cut.header.reach, terms.cases.and(visit.reach, when))
-        };
-        let typed = self.record.visits.iter().filter(|visit| visit.area.tag.ty.is_some());
-        typed.filter(happens).map(|visit| visit.area.unaligned()).collect()
-    }
-
-    /// Whether a term has a load whose type is no promise, as it is not among the accesses that are `sure` to happen.
-    fn has_idle_type(
-        &self,
-        term: Term,
-        sure: &FxHashSet<Area>,
-        known: &mut FxHashMap<Term, bool>,
-    ) -> bool {
-        let (terms, node) = (self.terms, self.terms.node(term));
-        if node.width == 0 {
-            return false;
-        } else if let Some(&known) = known.get(&term) {
-            return known;
-        }
-        let is_idle = |area: Area| area.tag.ty.is_some() && !sure.contains(&area);
-        let tested = match node.kind {
-            Kind::Among(cases) => terms.cases.subjects(cases),
-            _ => Vec::new(),
-        };
-        let mut parts =
-            node.args.iter().copied().chain(tested.into_iter().map(|it| terms.subject(it)));
-        let found = self.memory.area_of_load(&node).is_some_and(is_idle)
-            || parts.any(|part| self.has_idle_type(part, sure, known));
-        known.insert(term, found);
-        found
-    }
-
     fn rewritten(&self, lane: Lane, values: &mut Rewrite) -> Lane {
         Lane::from_parts(
             lane.parts().map(|part| self.memory.rewrite(part, Cases::ALL, u32::MAX, values)),
@@ -180,85 +142,6 @@ impl Walker<'_, '_> {
             }
             self.partners.pop();
         }
-    }
-
-    /// The source's values that a variable might be, with how each is used.
-    fn candidates(&self, cut: &Cut, scalar: Scalar) -> Vec<(Lane, FxHashSet<u64>)> {
-        let (terms, memory) = (self.terms, self.memory);
-        let mut all: Vec<(Lane, FxHashSet<u64>)> = Vec::new();
-        let (sure, mut known) = (self.typed_accesses(cut), FxHashMap::default());
-        let mut add = |lane: Lane, uses: &mut dyn Iterator<Item = Value>| {
-            let is_pointer = matches!(scalar, Scalar::Ptr(_));
-            let starts = lane.parts().iter().all(|&part| terms.latest(part) <= cut.time)
-                && terms.latest(lane.bits) == cut.time;
-            if starts
-                && terms.width(lane.bits) == scalar.width()
-                && is_pointer == (lane.base != Term::NO_BASE)
-                && !self.has_idle_type(lane.bits, &sure, &mut known)
-            {
-                let index = all
-                    .iter()
-                    .position(|(other, _)| other.bits == lane.bits)
-                    .unwrap_or_else(|| {
-                        all.push((lane, FxHashSet::default()));
-                        all.len() - 1
-                    });
-                let named = uses.filter(|&value| self.source.function.cfg.values.is_valid(value));
-                all[index].1.extend(named.take(16).flat_map(|value| self.source.uses(value)));
-            }
-        };
-        let later = &self.record.values[cut.first_value..];
-        terms.budget.spend(later.len() as u64 / 4);
-        for &(value, lane, _) in
-            later.iter().filter(|(_, lane, _)| terms.latest(lane.bits) == cut.time)
-        {
-            add(lane, &mut [value].into_iter());
-            // A counter may have been given another width.
-            if matches!(terms.kind(lane.bits), Kind::Apply(Symbol::Input { .. }))
-                && terms.width(lane.bits) != scalar.width()
-                && lane.base == Term::NO_BASE
-            {
-                for signed in [true, false] {
-                    add(
-                        lane.derived(terms, terms.resize(lane.bits, scalar.width(), signed)),
-                        &mut [value].into_iter(),
-                    );
-                }
-            }
-        }
-        let fixed = self
-            .record
-            .visits
-            .iter()
-            .map(|visit| visit.area)
-            .filter(|area| area.range.is_some_and(|range| terms.latest(range.0) < cut.time));
-        let mut seen = FxHashSet::default();
-        for area in cut.written.iter().copied().chain(fixed) {
-            let Some((address, _)) = area
-                .range
-                .filter(|_| memory.length(area) == Some(scalar.width().div_ceil(8).into()))
-            else {
-                continue;
-            };
-            let chain =
-                cut.header.chains[memory.object(area.base).map_or(0, |object| object.chain())];
-            if terms.kind(chain) == Kind::Clobber(cut.time) && seen.insert((area.base, address)) {
-                let visits = self
-                    .record
-                    .visited
-                    .get(&(area.base, address))
-                    .into_iter()
-                    .flatten()
-                    .map(|&visit| self.record.visits[visit]);
-                let ty = area.tag.ty.filter(|_| sure.contains(&area.unaligned()));
-                let area = Area { tag: Tag { ty, ..area.tag }, ..area };
-                add(
-                    memory.typed(memory.load(chain, area), scalar),
-                    &mut visits.filter(|visit| visit.loaded.is_some()).map(|visit| visit.by),
-                );
-            }
-        }
-        all
     }
 
     /// Gives a lane of a variable its value for an arbitrary iteration.
@@ -357,9 +240,20 @@ impl Walker<'_, '_> {
         is_new
     }
 
-    /// Whether the target's chain refines the source's, but for the stale areas.
-    fn same_chain(&mut self, key: (Loop, usize), chains: [Term; 2], context: &Context) -> bool {
-        let stale = self.guesses().stale.get(&key).cloned().unwrap_or_default();
+    /// Whether the target's chain refines the source's, but for the stale areas. Only chain 0 has any.
+    fn same_chain(
+        &mut self,
+        (label, number, chain): (Loop, usize, usize),
+        chains: [Term; 2],
+        context: &Context,
+    ) -> bool {
+        let stale = self
+            .guesses()
+            .stale
+            .get(&(label, number))
+            .filter(|_| chain == 0)
+            .cloned()
+            .unwrap_or_default();
         (self.prover.mismatch, self.prover.open) = (None, None);
         self.prover.same_but_stale(chains, &stale, context)
     }
@@ -373,13 +267,13 @@ impl Walker<'_, '_> {
             let is_apart = self.guesses().apart.contains(&(label, number, chain));
             let mut same = !is_apart
                 && (before == during
-                    || self.same_chain((label, number), [before, chains[chain]], context));
+                    || self.same_chain((label, number, chain), [before, chains[chain]], context));
             while !same
                 && !is_apart
                 && chain == 0
                 && self.add_stale(label, number, self.prover.mismatch)
             {
-                same = self.same_chain((label, number), [before, chains[chain]], context);
+                same = self.same_chain((label, number, chain), [before, chains[chain]], context);
             }
             if !same && chain == 0 {
                 self.fail(format_args!("memory may differ on entry to the loop"));
@@ -448,7 +342,7 @@ impl Walker<'_, '_> {
                     if is_written { event.before.chains[chain] } else { start.chains[chain] };
                 if self.guesses().apart.contains(&(label, number, chain))
                     || self.same_chain(
-                        (label, number),
+                        (label, number, chain),
                         [expected, self.state.chains[chain]],
                         &context,
                     )

@@ -98,8 +98,12 @@ impl Walker<'_, '_> {
     ) -> Option<Lane> {
         let (terms, memory, name) = (self.terms, self.memory, library_name(call)?);
         let (width, first) = (layout.lanes.first()?.0.width(), *args.first()?.first()?);
+        // LLVM takes any integer for a `long`, though the callee reads one as wide as a pointer.
+        let is_long = terms.width(first.bits) == terms.width(args.last()?.first()?.bits);
         match name {
-            "ffs" | "ffsl" | "ffsll" if first.undef == Term::FALSE => {
+            "ffs" | "ffsl" | "ffsll"
+                if first.undef == Term::FALSE && (is_long || name != "ffsl") =>
+            {
                 let position = terms.offset(
                     terms.resize(
                         terms.op(Op::Cttz, terms.width(first.bits), &[first.bits]),

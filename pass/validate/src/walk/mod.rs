@@ -10,6 +10,7 @@ mod access;
 mod addresses;
 mod align;
 mod calls;
+mod candidates;
 mod choices;
 mod events;
 pub mod frame;
