@@ -16,7 +16,7 @@ use crate::meaning::{
 };
 use crate::memory::{Area, Clobber, Storage};
 use crate::pointers::Captures;
-use crate::term::{BASE_WIDTH, Cases, Part, Symbol, Term};
+use crate::term::{BASE_WIDTH, Cases, Part, Symbol, Term, Terms};
 
 pub(super) const TAIL: &str = "a `tail` call may use the caller's stack";
 
@@ -30,6 +30,18 @@ struct Footprint {
 /// How a call may use what an argument points to. For `byval`, the call itself reads it to make the copy.
 fn argument_uses(contract: &Contract, param: &Attributes) -> Uses {
     if param.byval.is_some() { Uses::READ } else { param.uses & contract.argument_memory }
+}
+
+/// The possible undefs that a call may read more than once. An instruction or an intrinsic uses each operand once, but
+/// another callee may use one again and again.
+fn repeated_undef(terms: &Terms, call: &Call, args: &[Lanes]) -> Term {
+    let undefs = args.iter().map(|arg| terms.any(arg.iter().map(|lane| lane.undef)));
+    let is_intrinsic = call.name.as_ref().is_some_and(|name| name.starts_with("llvm."));
+    if is_intrinsic || !has_callee(&call.contract) {
+        shared_undef(terms, undefs)
+    } else {
+        terms.any(undefs)
+    }
 }
 
 impl Walker<'_, '_> {
@@ -265,16 +277,7 @@ impl Walker<'_, '_> {
             contract.params.iter().chain([&contract.result]).map(|attributes| &attributes.abi);
         let mut name = format!("{:?} {:?}", contract.abi, conventions.collect::<Vec<_>>());
         let undef = terms.any(lanes().map(|lane| lane.undef));
-        // An instruction uses each operand once, but a callee may use one again and again.
-        let repeated = match call.name.as_ref().is_some_and(|name| name.starts_with("llvm."))
-            || !has_callee(contract)
-        {
-            true => shared_undef(
-                terms,
-                args.iter().map(|arg| terms.any(arg.iter().map(|lane| lane.undef))),
-            ),
-            false => undef,
-        };
+        let repeated = repeated_undef(terms, call, args);
         if repeated != Term::FALSE {
             let spread = format!("{name} of undefs");
             if self.spreads(terms.named(&spread, 64, operands.iter().copied()), repeated) {

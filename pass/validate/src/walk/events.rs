@@ -172,6 +172,21 @@ impl Walker<'_, '_> {
         }
     }
 
+    /// Whether a base is of an object of the frame. One that a call or a load gave may be, if there is a frame.
+    fn dangles(&self, base: Term) -> Term {
+        let (terms, memory) = (self.terms, self.memory);
+        if let Some(object) = memory.object(base) {
+            return terms.constant(1, object.is_on_stack().into());
+        }
+        let has_frame = self.side.has_loose_stack || !memory.stack_objects(u128::MAX).is_empty();
+        let is_unknown = memory.roots(base).unknown.is_some() || terms.kind(base) == Kind::Choice;
+        if is_unknown && (has_frame || self.is_source()) {
+            terms.named("dangles", 1, [base])
+        } else {
+            Term::FALSE
+        }
+    }
+
     /// The return.
     pub(super) fn leave(&mut self, result: Lanes) {
         let (terms, memory, contract) = (self.terms, self.memory, &self.side.function.contract);
@@ -182,20 +197,9 @@ impl Walker<'_, '_> {
             self.undefined(Term::TRUE, "a function that is `noreturn` may return");
         }
         if contract.result.dereferenceable.max(contract.result.dereferenceable_or_null) > 0 {
-            let has_frame =
-                self.side.has_loose_stack || !memory.stack_objects(u128::MAX).is_empty();
-            let dangles = |base| match memory.object(base) {
-                Some(object) => terms.constant(1, object.is_on_stack().into()),
-                None if memory.roots(base).unknown.is_none()
-                    && terms.kind(base) != Kind::Choice =>
-                {
-                    Term::FALSE
-                }
-                None if has_frame || self.is_source() => terms.named("dangles", 1, [base]),
-                None => Term::FALSE,
-            };
-            let dangles =
-                terms.any(result.iter().map(|lane| self.per_base(lane.base, 4, &dangles)));
+            let dangles = terms.any(
+                result.iter().map(|lane| self.per_base(lane.base, 4, &|base| self.dangles(base))),
+            );
             self.undefined(dangles, "the result is not dereferenceable once the frame is gone");
         }
         if self.state.reach == Cases::NONE {

@@ -106,9 +106,9 @@ impl Walker<'_, '_> {
             let Action::Enter(number) = event.action else { continue };
             (self.at, self.state) = ((header, None), State { reach: cases, ..entry.clone() });
             let (mut cut, context) = (self.record.cuts[number].clone(), self.context());
-            let is_kept = ["willreturn", "mustprogress"]
-                .iter()
-                .any(|promise| self.source.function.contract.has(promise))
+            let contract = &self.source.function.contract;
+            let is_kept = contract.has("willreturn")
+                || contract.has("mustprogress")
                 || self.source.progress(cut.label, Progress::Partial)
                     >= side.progress(label, Progress::Promised);
             self.owe(
