@@ -7,7 +7,7 @@ use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::prelude::LLVMValueRef;
 use inkwell::module::Module;
 use inkwell::values::{AsValueRef, FunctionValue};
-use pegopt_peg::model::{Attributes, Uses};
+use pegopt_peg::model::{Attributes, Contract, Uses};
 
 use super::constants::is_local;
 use super::{attributes, shim};
@@ -21,17 +21,25 @@ pub fn has_only_known_callers(function: FunctionValue) -> bool {
     is_local(raw) && unsafe { !shim::pegopt_is_address_taken(raw) }
 }
 
-/// What is promised of a parameter that one function may keep and a refinement of it break.
-fn fragile_promises(param: &Attributes) -> impl Iterator<Item = &str> {
+/// What is promised of each parameter that one function may keep and a refinement of it break.
+fn fragile_promises(contract: &Contract) -> Vec<(usize, &str)> {
     let is_fragile = |text: &&str| {
         ["captures(", "initializes", "writable"].iter().any(|start| text.starts_with(start))
     };
-    // A function may write its `byval` copy as it likes, unless it is told not to.
-    let spares_copy = param.byval.is_some() && !param.uses.contains(Uses::WRITE);
-    let marks =
-        [(param.returned, "returned"), (param.uncaptured, "captures"), (spares_copy, "readonly")];
-    let marks = marks.into_iter().filter_map(|(is_set, name)| is_set.then_some(name));
-    param.promises.iter().map(String::as_str).filter(is_fragile).chain(marks)
+    let mut all = Vec::new();
+    for (index, param) in contract.params.iter().enumerate() {
+        // A function may write its `byval` copy as it likes, unless it is told not to.
+        let may_write = (param.uses & contract.argument_memory).contains(Uses::WRITE);
+        let marks = [
+            (param.returned, "returned"),
+            (param.uncaptured, "captures"),
+            (param.byval.is_some() && !may_write, "readonly"),
+        ];
+        let marks = marks.into_iter().filter_map(|(is_set, name)| is_set.then_some(name));
+        let texts = param.promises.iter().map(String::as_str).filter(is_fragile);
+        all.extend(texts.chain(marks).map(|text| (index, text)));
+    }
+    all
 }
 
 /// Whether a call makes poison of some results, beyond what the attributes of its callee, if one is given, do.
@@ -64,8 +72,11 @@ impl<'m> PromisingCalls<'m> {
         let promises = |&inst: &LLVMValueRef| unsafe {
             (!LLVMIsACallInst(inst).is_null() || !LLVMIsAInvokeInst(inst).is_null())
                 && (spoils_result(inst, None)
-                    || (attributes::contract(&[inst], LLVMGetNumArgOperands(inst)).params.iter())
-                        .any(|param| fragile_promises(param).next().is_some()))
+                    || !fragile_promises(&attributes::contract(
+                        &[inst],
+                        LLVMGetNumArgOperands(inst),
+                    ))
+                    .is_empty())
         };
         PromisingCalls(blocks.flat_map(instructions).filter(promises).collect(), PhantomData)
     }
@@ -75,7 +86,7 @@ impl<'m> PromisingCalls<'m> {
     pub fn exceed(&self, source: FunctionValue, function: FunctionValue) -> bool {
         let gains_noundef = needs_definite_result(function) && !needs_definite_result(source);
         let (raw, count) = (function.as_value_ref(), function.count_params());
-        let own = attributes::contract(&[raw], count).params;
+        let own = attributes::contract(&[raw], count);
         let may_reach = |&&call: &&LLVMValueRef| unsafe {
             let callee = LLVMGetCalledValue(call);
             LLVMGetCalledFunctionType(call) == LLVMGlobalGetValueType(raw)
@@ -83,12 +94,9 @@ impl<'m> PromisingCalls<'m> {
                     || (LLVMIsAFunction(callee).is_null() && !has_only_known_callers(function)))
         };
         self.0.iter().filter(may_reach).any(|&call| {
-            let both = attributes::contract(&[raw, call], count).params;
+            let both = attributes::contract(&[raw, call], count);
             (gains_noundef && spoils_result(call, Some(raw)))
-                || own
-                    .iter()
-                    .zip(&both)
-                    .any(|(own, both)| !fragile_promises(own).eq(fragile_promises(both)))
+                || fragile_promises(&own) != fragile_promises(&both)
         })
     }
 }
